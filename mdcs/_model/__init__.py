@@ -1,0 +1,1 @@
+"""Networks, the problems posed on them, and the plain form that engines see."""

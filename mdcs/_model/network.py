@@ -1,0 +1,64 @@
+"""A network as it was read: what its file states, with None for what it leaves open."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+NODE_PREFIX = "node:"
+
+
+class Link(NamedTuple):
+    id: str
+    tail: str
+    head: str
+    capacity: Decimal | None
+    directed: bool = False
+    can_fail: bool = True
+    failure_probability: float | None = None
+    origin: str = ""  # the file and line, for messages
+    kind: str = "link"
+    key: Hashable = None  # the caller's own edge
+
+
+class Node(NamedTuple):
+    name: str
+    label: str | None = None
+    position: tuple[float, float] | None = None
+    capacity: Decimal | None = None
+    can_fail: bool | None = None
+    failure_probability: float | None = None
+    carries_through: bool = True
+    key: Hashable = None  # the caller's own node
+
+
+@dataclass(repr=False)
+class Network:
+    """Nodes and links, as `read_network` returns them. Pass it to `define_problem` or `info`."""
+
+    name: str
+    _links: list[Link]
+    _nodes: dict[str, Node] = field(default_factory=dict)
+    # The terminals that the file names, used where the user names none.
+    _sources: dict[str, Decimal | None] = field(default_factory=dict)
+    _sinks: dict[str, Decimal | None] = field(default_factory=dict)
+    _generators: list[Link] = field(default_factory=list)  # links that feed the file's own sources
+    # How it was read.
+    _format: str = ""
+    _columns: dict[str, str] = field(default_factory=dict)
+    _capacity_doubt: str = ""  # why the capacities cannot be chosen without the user
+    _notes: list[str] = field(default_factory=list)
+    _warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        nodes = self._nodes
+        for link in self._links:
+            if link.tail not in nodes:
+                nodes[link.tail] = Node(link.tail)
+            if link.head not in nodes:
+                nodes[link.head] = Node(link.head)
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name!r}: {len(self._nodes)} nodes, {len(self._links)} links>"

@@ -1,0 +1,163 @@
+"""From a network and the user's options to a problem. Every input passes through these checks."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from mdcs._errors import InfeasibleDemandError, InputError, quoted, require_choice, require_count
+from mdcs._model.network import NODE_PREFIX, Link, Network
+from mdcs._model.problem import Component, Problem
+from mdcs._model.reduction import intact_max_flow
+from mdcs._model.terminals import NodeFinder, TerminalSpec, unlimited_by_default
+from mdcs._numbers import (
+    EXACT,
+    INFINITY,
+    Number,
+    spelled,
+    tidy,
+    to_amount,
+    to_decimal,
+    to_share,
+    total,
+)
+
+FAILING = ("links", "nodes", "all")
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """The options that hold whatever the terminals and the demand are."""
+
+    default_capacity: Number | None = None
+    failing: str = "links"
+    failure_probability: Number | None = None
+    max_order: int | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("--failing", self.failing, FAILING)
+        require_count("--max-order", self.max_order)
+
+
+def pose(
+    network: Network,
+    source: TerminalSpec,
+    sink: TerminalSpec,
+    demand: Number | None,
+    assumptions: Assumptions,
+) -> Problem:
+    return with_demand(connect(network, source, sink, assumptions), demand)
+
+
+def connect(
+    network: Network, source: TerminalSpec, sink: TerminalSpec, assumptions: Assumptions
+) -> Problem:
+    """The problem whose demand is still open. It stands at the sum of the loads, maybe infinite."""
+    finder = NodeFinder(network)
+    named_sources = {} if source is None else finder.terminals(source, "source")
+    named_sinks = {} if sink is None else finder.terminals(sink, "sink")
+    sources = unlimited_by_default(named_sources or network._sources)
+    sinks = unlimited_by_default(named_sinks or network._sinks)
+    for terminals, role, option in (sources, "source", "-s"), (sinks, "sink", "-t"):
+        if not terminals:
+            raise InputError(f"No {role} is given. Name one with {option} NODE.")
+    for name in sources.keys() & sinks.keys():
+        raise InputError(f"{quoted(name)} is both a source and a sink. Choose different nodes.")
+
+    links = network._links if named_sources else network._links + network._generators
+    components = tuple(_components(network, links, sources | sinks, assumptions))
+    return Problem(
+        name=network.name,
+        demand=tidy(total(sinks.values())),
+        max_flow=intact_max_flow(components, sources, sinks),
+        max_order=assumptions.max_order,
+        _components=components,
+        _sources=sources,
+        _sinks=sinks,
+        _nodes=network._nodes,
+    )
+
+
+def with_demand(problem: Problem, demand: Number | None) -> Problem:
+    amount = demand_amount(problem, demand)
+    if not problem.max_flow:
+        raise InfeasibleDemandError(
+            f"The maximum flow of the intact network is 0: in {problem.name} nothing leads from "
+            "the source to the sink. Check the terminals, the directions and the capacities."
+        )
+    if amount > problem.max_flow:
+        flow = spelled(problem.max_flow)
+        raise InfeasibleDemandError(
+            f"The demand {spelled(amount)} is above the maximum flow of the intact network, "
+            f"which is {flow}. Ask for {flow} or less, or for a share such as -d 60%."
+        )
+    return replace(problem, demand=amount)
+
+
+def demand_amount(problem: Problem, demand: Number | None) -> Decimal:
+    """The number that a demand stands for, whether or not the network can carry it."""
+    if demand is None:
+        if not problem.demand.is_finite():
+            raise InputError("No demand is given. Pass -d 10, -d 60%, or a load for every sink.")
+        demand = problem.demand
+    text = str(demand).strip()
+    is_share = text.endswith("%")
+    amount = to_decimal(text[:-1] if is_share else demand, "The demand")
+    if amount <= 0 or not amount.is_finite():
+        raise InputError(f"The demand is {quoted(text)}. It must be finite and above 0.")
+    if is_share and not problem.max_flow.is_finite():
+        raise InputError("The maximum flow is unlimited, so it has no share. Give -d as a number.")
+    return tidy(EXACT.multiply(amount, problem.max_flow).scaleb(-2, EXACT) if is_share else amount)
+
+
+def _components(
+    network: Network, links: list[Link], terminals: Collection[str], assumptions: Assumptions
+) -> Iterator[Component]:
+    default_capacity = _default_capacity(network, assumptions)
+    stated = assumptions.failure_probability
+    default = None if stated is None else float(to_share(stated, "The failure probability"))
+
+    for link in links:
+        yield Component(
+            link.id,
+            link.kind,
+            link.tail,
+            link.head,
+            link.directed,
+            default_capacity if link.capacity is None else link.capacity,
+            link.can_fail and assumptions.failing != "nodes",
+            default if link.failure_probability is None else link.failure_probability,
+            link.id if link.key is None else link.key,
+        )
+
+    taken = {link.id for link in links}
+    for name, node in network._nodes.items():
+        capacity = INFINITY if node.capacity is None else node.capacity
+        if not node.carries_through and name not in terminals:
+            capacity = Decimal(0)
+        can_fail = node.can_fail
+        if can_fail is None:
+            can_fail = assumptions.failing != "links" and name not in terminals and capacity > 0
+        if not can_fail and not capacity.is_finite():
+            continue
+        if (node_id := NODE_PREFIX + name) in taken:
+            raise InputError(f"The link id {quoted(node_id)} is also a node's. Rename the link.")
+        probability = default if node.failure_probability is None else node.failure_probability
+        key = node_id if node.key is None else node.key
+        yield Component(node_id, "node", name, name, False, capacity, can_fail, probability, key)
+
+
+def _default_capacity(network: Network, assumptions: Assumptions) -> Decimal:
+    if network._capacity_doubt:
+        raise InputError(network._capacity_doubt)
+    if assumptions.default_capacity is not None:
+        return to_amount(assumptions.default_capacity, "The default capacity")
+    missing = [link for link in network._links if link.capacity is None]
+    if missing:
+        others = f" ({len(missing):,} links have none)" if missing[1:] else ""
+        raise InputError(
+            f"{missing[0].origin}: link {quoted(missing[0].id)} has no capacity{others}. "
+            "Fill it in, say where it stands with --capacity NAME, or pass --default-capacity X."
+        )
+    return INFINITY

@@ -1,0 +1,116 @@
+"""The one step that turns every variety of problem into the plain form."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from mdcs import _kernels
+from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, FlowNetwork, max_flow
+from mdcs._model.problem import Component, Problem, Terminals
+from mdcs._model.shrinking import renumbered, useful_arcs
+from mdcs._numbers import EXACT, INFINITY, decimal_places, scaled, tidy
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A plain form, and the way back to the user's terms."""
+
+    network: FlowNetwork
+    components: tuple[Component, ...]  # those that can fail and can matter, in the file's order
+    unit: Decimal  # the flow that an integer 1 stands for
+
+    def amount(self, units: int) -> Decimal:
+        return tidy(EXACT.multiply(units, self.unit))
+
+
+def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
+    """Capping at the demand changes no answer. Only a trace keeps the capacities above it."""
+    amounts = _amounts(problem._components, problem._sources, problem._sinks)
+    kept = {a for a in amounts if a < problem.demand or (not capped and a.is_finite())}
+    places = decimal_places([*kept, problem.demand])
+    exact = {amount: scaled(amount, places) for amount in kept}
+    step = math.gcd(*exact.values(), 0 if capped else scaled(problem.demand, places)) or 1
+    # Sums of capacities are multiples of the step, so the demand can be rounded up to one.
+    demand = -(-scaled(problem.demand, places) // step) if any(exact.values()) or not capped else 1
+    units = {amount: exact[amount] // step if amount in kept else demand for amount in amounts}
+
+    arcs = _arcs(problem._components, problem._sources, problem._sinks, units)
+    owners = sorted({arc.component for arc in arcs} - {NEVER_FAILS})
+    number = {owner: index for index, owner in enumerate(owners)} | {NEVER_FAILS: NEVER_FAILS}
+    arcs = [Arc(*arc[:4], number[arc.component]) for arc in arcs]
+    return Reduction(
+        renumbered(arcs, len(owners), demand),
+        tuple(problem._components[owner] for owner in owners),
+        Decimal(step).scaleb(-places, EXACT),
+    )
+
+
+def intact_max_flow(
+    components: Sequence[Component], sources: Terminals, sinks: Terminals
+) -> Decimal:
+    amounts = _amounts(components, sources, sinks)
+    places = decimal_places(amounts)
+    units = {amount: scaled(amount, places) for amount in amounts if amount.is_finite()}
+    arc_count = 2 * len(components) + len(sources) + len(sinks)
+    unlimited = units[INFINITY] = max(units.values(), default=0) * arc_count + 1
+    network = renumbered(_arcs(components, sources, sinks, units, shrink=False), 0, unlimited)
+    kernels = _kernels.for_network(network)
+    flow = kernels.Flow(network).intact() if kernels else max_flow(network)[0]
+    return INFINITY if flow == unlimited else tidy(Decimal(flow).scaleb(-places, EXACT))
+
+
+def _amounts(components: Sequence[Component], sources: Terminals, sinks: Terminals) -> set[Decimal]:
+    return {part.capacity for part in components} | {*sources.values(), *sinks.values()}
+
+
+def _arcs(
+    components: Sequence[Component],
+    sources: Terminals,
+    sinks: Terminals,
+    units: Mapping[Decimal, int],
+    shrink: bool = True,
+) -> list[Arc]:
+    """Arcs whose `component` is an index into `components`."""
+    limiting = {part.tail for part in components if part.is_node}
+    vertex: dict[str, int] = {}
+
+    def number(name: str) -> int:
+        return vertex.setdefault(name, len(vertex) + 2)
+
+    def owner(index: int) -> int:
+        return index if components[index].can_fail else NEVER_FAILS
+
+    # Terminals without a limit merge into the common source or sink. The others hang from it.
+    for terminals, end in (sources, SOURCE), (sinks, SINK):
+        for name, amount in terminals.items():
+            if not amount.is_finite() and name not in limiting:
+                vertex[name] = end
+    arcs = [
+        Arc(number(part.tail), number(part.head), units[part.capacity], not part.directed, owner(i))
+        for i, part in enumerate(components)
+        if not part.is_node
+    ]
+    arcs += [Arc(SOURCE, number(n), units[a], False, NEVER_FAILS) for n, a in sources.items()]
+    arcs += [Arc(number(n), SINK, units[a], False, NEVER_FAILS) for n, a in sinks.items()]
+    if shrink:
+        # Before nodes are split, while a dead end still hangs from a single vertex.
+        arcs = useful_arcs(arcs)
+    if not limiting:
+        return arcs
+
+    # A node becomes an arc from where its links come in to where they go out.
+    nodes = [(number(part.tail), i) for i, part in enumerate(components) if part.is_node]
+    outlet = {inlet: len(vertex) + 2 + offset for offset, (inlet, _) in enumerate(nodes)}
+    split = [Arc(v, outlet[v], units[components[i].capacity], False, owner(i)) for v, i in nodes]
+    for arc in arcs:
+        tail, head, capacity, two_way, component = arc
+        if tail not in outlet and head not in outlet:
+            split.append(arc)
+            continue
+        split.append(Arc(outlet.get(tail, tail), head, capacity, False, component))
+        if two_way:
+            split.append(Arc(outlet.get(head, head), tail, capacity, False, component))
+    return useful_arcs(split) if shrink else split

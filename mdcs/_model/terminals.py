@@ -1,0 +1,81 @@
+"""Finding the nodes that a user names as sources and sinks."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from decimal import Decimal
+
+from mdcs._errors import InputError, listed, quoted, suggestion
+from mdcs._model.network import Network
+from mdcs._numbers import INFINITY, Number, to_amount
+
+TerminalSpec = Hashable | Iterable[Hashable] | Mapping[Hashable, Number | None]
+
+
+class NodeFinder:
+    """Looks a node up as the caller's own object, by id, or by a label that is unique."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        nodes = network._nodes.values()
+        self._by_key = {node.key: node.name for node in nodes if node.key is not None}
+        self._by_label: dict[str, list[str]] = {}
+        for node in nodes:
+            if node.label:
+                self._by_label.setdefault(node.label, []).append(node.name)
+
+    def find(self, wanted: object, role: str) -> str:
+        if not self._knows(wanted):
+            known = [*self._network._nodes, *self._by_label]
+            raise InputError(
+                f"The {role} {quoted(wanted)} is not a node of {self._network.name}. "
+                + suggestion(str(wanted), known)
+            )
+        if self._by_key:
+            return self._by_key[wanted]
+        name = str(wanted)
+        if name in self._network._nodes:
+            return name
+        bearers = self._by_label[name]
+        if len(bearers) > 1:
+            raise InputError(
+                f"{len(bearers)} nodes of {self._network.name} have the label {quoted(name)}. "
+                f"Name the {role} by its id: {listed(bearers)}."
+            )
+        return bearers[0]
+
+    def terminals(self, spec: TerminalSpec, role: str) -> dict[str, Decimal | None]:
+        """Each named node with its supply or load, or None where none is given."""
+        what = "The supply" if role == "source" else "The load"
+        found: dict[str, Decimal | None] = {}
+        for wanted, amount in self._entries(spec):
+            name = self.find(wanted, role)
+            if name in found:
+                raise InputError(f"The {role} {quoted(wanted)} is given twice. Give it once.")
+            found[name] = None if amount is None else to_amount(amount, what)
+        return found
+
+    def _entries(self, spec: TerminalSpec) -> list[tuple[object, Number | None]]:
+        if isinstance(spec, Mapping):
+            return list(spec.items())
+        if isinstance(spec, Iterable) and not isinstance(spec, str) and not self._knows(spec):
+            return [self._split(entry) for entry in spec]
+        return [self._split(spec)]
+
+    def _split(self, entry: object) -> tuple[object, str | None]:
+        if isinstance(entry, str) and "=" in entry and not self._knows(entry):
+            name, _, amount = entry.rpartition("=")
+            return name, amount
+        return entry, None
+
+    def _knows(self, wanted: object) -> bool:
+        if not self._by_key:
+            return str(wanted) in self._network._nodes or str(wanted) in self._by_label
+        try:
+            return wanted in self._by_key
+        except TypeError:
+            return False
+
+
+def unlimited_by_default(terminals: Mapping[str, Decimal | None]) -> dict[str, Decimal]:
+    return {name: INFINITY if amount is None else amount for name, amount in terminals.items()}
