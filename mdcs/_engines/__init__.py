@@ -1,0 +1,1 @@
+"""The engines that enumerate minimal d-cut-sets, and the choice between them."""

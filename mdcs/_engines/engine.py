@@ -1,0 +1,45 @@
+"""The interface between an engine and the rest."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from mdcs import _kernels
+from mdcs._engines.family import Family, TupleFamily
+from mdcs._engines.run import Run
+from mdcs._errors import InputError
+from mdcs._model.flow_network import FlowNetwork
+
+
+class Engine(ABC):
+    """One attempt at one problem. `solve` runs in a thread of its own and obeys `run`."""
+
+    name: ClassVar[str]
+
+    def __init__(self, network: FlowNetwork, max_order: int | None, jobs: int) -> None:
+        self.network = network
+        self.max_order = min(max_order or network.component_count, network.component_count)
+        self.run = Run(jobs)
+        self.complete_to_order = 0
+
+    @abstractmethod
+    def solve(self) -> Family:
+        """Every minimal d-cut-set of up to `max_order` components."""
+
+    def partial(self) -> Family:
+        """After a stop: minimal d-cut-sets, among them all those up to `complete_to_order`."""
+        return TupleFamily([])
+
+    @property
+    def kernels(self) -> _kernels.Kernels:
+        kernels = _kernels.for_network(self.network)
+        if kernels is None:
+            raise InputError(f"{why_not_compiled()} Use --engine reference.")
+        return kernels
+
+
+def why_not_compiled() -> str:
+    if _kernels.available():
+        return "The capacities span over 70 digits, too many for the compiled engines."
+    return "This mdcs was installed without a C++ compiler, so the compiled engines are missing."

@@ -1,0 +1,69 @@
+"""What an engine returns: a family of sets that can be counted, and listed one order at a time."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Protocol
+
+# Sets of one order, as consecutive rows of component numbers.
+Block = memoryview
+
+BLOCK_ROWS = 1 << 14
+# Up to this many sets of an order come in the file's order, whatever the engine. More come in the
+# diagram's own, since sorting would mean holding them all.
+SORTED_ROWS = 1 << 20
+
+
+class Family(Protocol):
+    @property
+    def counts(self) -> Mapping[int, int]:
+        """The number of sets of each order that has any, by increasing order."""
+
+    def blocks(self, order: int) -> Iterator[Block]: ...
+
+
+class ListedFamily:
+    """Sets held in memory in no order. They are sorted only if someone lists them."""
+
+    def __init__(
+        self, counts: Mapping[int, int], load: Callable[[int], bytearray], component_count: int
+    ) -> None:
+        self.counts = dict(sorted(counts.items()))
+        self.rank_of_many: Sequence[int] | None = None  # the diagram's order, to list as it would
+        self._load = load
+        self._component_count = component_count
+
+    def blocks(self, order: int) -> Iterator[Block]:
+        many = self.counts[order] > SORTED_ROWS
+        rank = (many and self.rank_of_many) or range(self._component_count)
+        return sorted_blocks(self._load(order), order, rank)
+
+
+class TupleFamily:
+    """The same in plain Python, for the reference engine and for stored results."""
+
+    def __init__(self, sets: Iterable[Sequence[int]]) -> None:
+        self._by_order: dict[int, list[Sequence[int]]] = {}
+        for members in sets:
+            self._by_order.setdefault(len(members), []).append(members)
+        self.counts = {order: len(sets) for order, sets in sorted(self._by_order.items())}
+
+    def blocks(self, order: int) -> Iterator[Block]:
+        rows = sorted(map(sorted, self._by_order[order]))
+        return _in_blocks(memoryview(array("i", (c for row in rows for c in row))), order)
+
+
+def sorted_blocks(data: bytearray, order: int, rank: Sequence[int]) -> Iterator[Block]:
+    from mdcs._kernels.rows import sort_rows, sort_within_rows
+
+    rows = memoryview(data).cast("i")
+    sort_rows(rows, order, array("i", rank))
+    if not isinstance(rank, range):
+        sort_within_rows(rows, order)
+    return _in_blocks(rows, order)
+
+
+def _in_blocks(rows: memoryview, order: int) -> Iterator[Block]:
+    step = BLOCK_ROWS * order
+    return (rows[start : start + step] for start in range(0, len(rows), step))

@@ -1,0 +1,45 @@
+"""The compiled loops. Without a compiler they are missing, and plain Python serves.
+
+The code that adds capacities lives in `.pxi` files and is compiled twice: as `narrow` on 64-bit
+integers, and as `wide` on 256-bit ones for long decimals.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from mdcs._kernels import narrow
+    from mdcs._model.flow_network import FlowNetwork
+
+_MODULES = ("narrow", "rows", "set_index", "wide", "worker")
+
+
+class Kernels(NamedTuple):
+    """The content of `narrow` or of `wide`."""
+
+    Flow: type[narrow.Flow]
+    CutGrower: type[narrow.CutGrower]
+    by_capacity: Callable[..., narrow.CutList]
+    Findings: type[narrow.Findings]
+    Sifter: type[narrow.Sifter]
+
+
+@cache
+def available() -> bool:
+    from importlib.util import find_spec
+
+    return all(find_spec(f"{__name__}.{name}") for name in _MODULES)
+
+
+def for_network(network: FlowNetwork) -> Kernels | None:
+    """The kernels whose integers hold every sum over this network, if there are any."""
+    bits = (network.demand * (4 * len(network.arcs) + 4)).bit_length()
+    if not available() or bits > 255:
+        return None
+    module = import_module(f"{__name__}.{'narrow' if bits <= 63 else 'wide'}")
+    return Kernels(*(getattr(module, name) for name in Kernels._fields))

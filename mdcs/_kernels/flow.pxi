@@ -1,0 +1,128 @@
+# Maximum flows by augmenting paths, between any sets of sources and sinks.
+
+from libcpp.vector cimport vector
+
+cdef enum Side:
+    INNER
+    SOURCE_SIDE
+    SINK_SIDE
+
+
+cdef class Flow:
+    """A residual network. Each arc is two half-arcs, one at each of its ends."""
+
+    cdef int vertex_count, component_count
+    cdef amount demand
+    cdef Arcs halves
+    cdef vector[int] twin
+    cdef vector[vector[int]] halves_of  # by component: its half-arcs that have capacity
+    cdef vector[amount] room  # by half-arc: what it can still take
+    cdef vector[char] side
+    cdef vector[int] sources
+    # The last search: the first `reached` vertices of `queue` are marked with `visit`.
+    cdef vector[int] queue, entered_by
+    cdef vector[size_t] visited
+    cdef size_t visit
+    cdef int reached
+
+    def __init__(self, network):
+        self.vertex_count = network.vertex_count
+        self.component_count = network.component_count
+        self.demand = to_amount(network.demand)
+        halves = []
+        for tail, head, capacity, two_way, component in network.arcs:
+            halves.append((tail, head, capacity, component))
+            halves.append((head, tail, capacity if two_way else 0, component))
+        order = sorted(range(len(halves)), key=[half[0] for half in halves].__getitem__)
+        place = dict(zip(order, range(len(order))))
+        self.halves = Arcs(self.vertex_count, [halves[half] for half in order])
+        self.twin = [place[half ^ 1] for half in order]
+        self.halves_of.resize(self.component_count)
+        for index, half in enumerate(order):
+            if halves[half][2] and 0 <= halves[half][3] < self.component_count:
+                self.halves_of[halves[half][3]].push_back(index)
+        self.room = self.halves.capacity
+        self.side.resize(self.vertex_count, INNER)
+        self.side[SOURCE], self.side[SINK] = SOURCE_SIDE, SINK_SIDE
+        self.sources.push_back(SOURCE)
+        self.queue.resize(self.vertex_count)
+        self.entered_by.resize(self.vertex_count)
+        self.visited.resize(self.vertex_count)
+
+    def intact(self):
+        """The maximum flow, up to the demand, when nothing has failed."""
+        return from_amount(self.without(NULL, 0))
+
+    def residual_flows(self, const int[::1] rows, int order):
+        """The maximum flow, up to the demand, after each row of components has failed."""
+        return [
+            from_amount(self.without(&rows[start], order))
+            for start in range(0, rows.shape[0], order)
+        ]
+
+    cdef amount without(self, const int* failed, int count) noexcept nogil:
+        cdef int i, half
+        for i in range(<int>self.room.size()):
+            self.room[i] = self.halves.capacity[i]
+        for i in range(count):
+            for half in self.halves_of[failed[i]]:
+                self.room[half] = 0
+        return self.augment(self.demand)
+
+    @cython.final
+    cdef amount augment(self, amount wanted) noexcept nogil:
+        """Add up to `wanted`. If less is added, the visited vertices are a minimum cut's side."""
+        cdef amount added = 0, before = -1
+        while added < wanted and added != before:
+            before = added
+            added += self.sweep(wanted - added)
+        return added
+
+    cdef inline amount sweep(self, amount wanted) noexcept nogil:
+        """One breadth-first search, which pushes flow wherever it meets a sink."""
+        cdef const int* first = self.halves.first.data()
+        cdef const int* heads = self.halves.head.data()
+        cdef const amount* room = self.room.data()
+        cdef size_t* visited = self.visited.data()
+        cdef int* queue = self.queue.data()
+        cdef int vertex, half, head, done = 0, reached = 0
+        cdef amount added = 0
+        self.visit += 1
+        cdef size_t visit = self.visit
+        for vertex in self.sources:
+            visited[vertex], queue[reached] = visit, vertex
+            reached += 1
+        while done < reached:
+            vertex = queue[done]
+            done += 1
+            for half in range(first[vertex], first[vertex + 1]):
+                head = heads[half]
+                if visited[head] == visit or room[half] == 0:
+                    continue
+                self.entered_by[head] = half
+                if self.side[head] != SINK_SIDE:
+                    visited[head], queue[reached] = visit, head
+                    reached += 1
+                    continue
+                added += self.push_to(head, wanted - added)
+                if added == wanted:
+                    return added
+        self.reached = reached
+        return added
+
+    cdef inline amount push_to(self, int sink, amount step) noexcept nogil:
+        cdef int half, vertex = sink
+        while self.side[vertex] != SOURCE_SIDE:
+            half = self.entered_by[vertex]
+            if self.room[half] < step:
+                step = self.room[half]
+                if step == 0:
+                    return step
+            vertex = self.halves.head[self.twin[half]]
+        vertex = sink
+        while self.side[vertex] != SOURCE_SIDE:
+            half = self.entered_by[vertex]
+            self.room[half] -= step
+            self.room[self.twin[half]] += step
+            vertex = self.halves.head[self.twin[half]]
+        return step

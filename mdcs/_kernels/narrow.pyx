@@ -1,0 +1,6 @@
+"""The kernels that add capacities, on 64-bit integers."""
+
+include "amount.pxi"
+include "flow.pxi"
+include "cut_growing.pxi"
+include "cut_sifting.pxi"

@@ -1,0 +1,1 @@
+from mdcs._kernels.narrow import *  # noqa: F403

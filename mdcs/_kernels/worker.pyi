@@ -1,0 +1,9 @@
+from mdcs._engines.run import Run
+
+class Worker:
+    def __init__(self, run: Run) -> None: ...
+
+class Tickets: ...
+
+class Barrier:
+    def __init__(self, parties: int) -> None: ...
