@@ -1,0 +1,70 @@
+"""Results on standard output or in a file; notices and progress on standard error."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mdcs._files import write_text
+from mdcs._text import format_rows, printable, to_json_page
+
+_QUIET_SECONDS = 1.0
+_REDRAW_SECONDS = 0.1
+_START = time.monotonic()
+
+
+class _ProgressLine:
+    def __init__(self) -> None:
+        self.drawn_at = 0.0
+        self.width = 0
+
+    def draw(self, status: str) -> None:
+        elapsed = time.monotonic() - _START
+        if elapsed < _QUIET_SECONDS or elapsed - self.drawn_at < _REDRAW_SECONDS:
+            return
+        self.drawn_at = elapsed
+        if sys.stderr.isatty():
+            text = f"{elapsed:.0f} s  {status}"[: shutil.get_terminal_size().columns - 1]
+            print("\r" + text.ljust(self.width), end="", file=sys.stderr, flush=True)
+            self.width = len(text)
+
+    def clear(self) -> None:
+        if self.width:
+            print("\r" + " " * self.width + "\r", end="", file=sys.stderr, flush=True)
+            self.width = 0
+
+
+_line = _ProgressLine()
+progress = _line.draw
+clear_progress = _line.clear
+
+
+def notice(text: str) -> None:
+    clear_progress()
+    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def emit(text: str, output: str | None) -> None:
+    clear_progress()
+    if output is None:
+        sys.stdout.write(text)
+    else:
+        write_text(output, text)
+
+
+def emit_result(
+    format: str,
+    output: str | None,
+    content: Mapping[str, Any],
+    text: str,
+    rows: Sequence[Mapping[str, Any]] = (),
+) -> None:
+    """One result in the format asked for: its JSON object, its text, or its rows."""
+    if format == "json":
+        text = to_json_page(content)
+    elif format != "table":
+        text = format_rows(rows, format)
+    emit(text, output)

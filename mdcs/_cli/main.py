@@ -1,0 +1,81 @@
+"""The `mdcs` program: its commands, and the exit code for each way that it can end."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from importlib import import_module
+from typing import Any, NoReturn
+
+import click
+
+from mdcs import __version__
+from mdcs._cli import console
+from mdcs._errors import LimitError, MdcsError
+
+# Each command is the function of its name in the module given here, loaded on demand.
+COMMANDS = {
+    "solve": "solving",
+    "info": "solving",
+    "trace": "solving",
+}
+BAD_INPUT, LIMIT_REACHED, INTERRUPTED = 2, 3, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"mdcs._cli.{COMMANDS[cmd_name]}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # Handled here, because click would turn the last two into exit code 1.
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                console.clear_progress()
+                sys.stdout.flush()
+        except MdcsError as error:
+            is_limit = isinstance(error, LimitError)
+            console.notice(f"{'Stopped' if is_limit else 'Error'}: {error}")
+            ctx.exit(LIMIT_REACHED if is_limit else BAD_INPUT)
+        except MemoryError:
+            console.notice("Stopped: memory ran out. Ask for less with --max-order K or --count.")
+            ctx.exit(LIMIT_REACHED)
+        except BrokenPipeError:
+            _leave(0)  # the reader has all that it wanted
+        except OSError as error:
+            console.notice(f"Error: {error.strerror or error}. Check the disk and the output.")
+            _leave(BAD_INPUT)
+        except (KeyboardInterrupt, click.Abort):
+            console.notice("Interrupted.")
+            _leave(INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="mdcs %(version)s")
+def cli() -> None:
+    """Find every smallest combination of failures that leaves a network short of its demand.
+
+    \b
+    Example:
+      mdcs solve network.csv -s s -t t -d 10
+    """
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    cli(prog_name="mdcs")
+
+
+def _leave(code: int) -> NoReturn:
+    """End at once, without waiting for threads or flushing into a closed pipe."""
+    os._exit(code)

@@ -1,0 +1,185 @@
+"""The options that commands share, each group gathered into one argument of the command."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mdcs import _kernels
+from mdcs._cli import console
+from mdcs._engines.choice import ENGINES
+from mdcs._engines.engine import why_not_compiled
+from mdcs._errors import InputError, quoted
+from mdcs._limits import Limits
+from mdcs._model.network import Network
+from mdcs._model.posing import FAILING, Assumptions, pose
+from mdcs._model.problem import Problem
+from mdcs._readers.formats import FORMATS
+from mdcs._readers.reading import read_network
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+ALL_FORMATS = ("table", "json", "jsonl", "csv")
+option = click.option
+
+
+@dataclass(frozen=True)
+class Question:
+    """The problem options, as they were typed."""
+
+    files: tuple[str, ...]
+    source: tuple[str, ...]
+    sink: tuple[str, ...]
+    demand: str | None
+    max_order: int | None
+    directed: bool
+    capacity: str | None
+    default_capacity: str | None
+    failing: str
+    nodes: str | None
+    failure_probability: str | None
+    input_format: str | None
+    column: tuple[str, ...]
+    sheet: tuple[str, ...]
+    encoding: str | None
+    decimal_mark: str | None
+
+    def network(self, warn: bool = True) -> Network:
+        network = read_network(
+            *self.files,
+            nodes=self.nodes,
+            directed=self.directed,
+            capacity=self.capacity,
+            columns=dict(assignment("--column", text) for text in self.column),
+            sheets=self.sheet,
+            format=self.input_format,
+            encoding=self.encoding,
+            decimal_mark=self.decimal_mark,
+        )
+        for warning in network._warnings if warn else ():
+            console.notice(f"Note: {warning}")
+        return network
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return Assumptions(
+            self.default_capacity, self.failing, self.failure_probability, self.max_order
+        )
+
+    def problem(self) -> Problem:
+        source, sink = self.source or None, self.sink or None
+        return pose(self.network(), source, sink, self.demand, self.assumptions)
+
+
+def assignment(flag: str, text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"{flag} {quoted(text)} has no '='. Write it as NAME=VALUE.")
+    return name.strip().replace("-", "_"), value
+
+
+def gathered(name: str, build: Callable[..., Any], keys: list[str], *parts: Decorator) -> Decorator:
+    """Add options to a command, which receives `build` of their values as its argument `name`."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def gather(**values: Any) -> Any:
+            values[name] = build(**{key: values.pop(key) for key in keys})
+            return command(**values)
+
+        result: Command = gather
+        for part in reversed(parts):
+            result = part(result)
+        return result
+
+    return decorate
+
+
+problem_options = gathered(
+    "question",
+    Question,
+    [field.name for field in fields(Question)],
+    click.argument("files", nargs=-1, metavar="FILE...", type=click.Path(allow_dash=True)),
+    option("-s", "--source", multiple=True, metavar="NODE[=SUPPLY]", help="A source; repeatable."),
+    option("-t", "--sink", multiple=True, metavar="NODE[=LOAD]", help="A sink; repeatable."),
+    option("-d", "--demand", metavar="D", help="A number, or a share of the maximum flow: 60%."),
+    option("--max-order", type=int, metavar="K", help="Only sets of at most K components."),
+    option("--directed", is_flag=True, help="Links are directed unless the file says otherwise."),
+    option("--capacity", metavar="NAME", help="The column or attribute of the capacities."),
+    option("--default-capacity", metavar="X", help="The capacity where none is stated."),
+    option("--failing", type=click.Choice(FAILING), default="links", help="What can fail."),
+    option("--nodes", type=click.Path(), metavar="FILE", help="A table of nodes that can fail."),
+    option("--failure-probability", metavar="Q", help="For components that state none."),
+    option(
+        "--input-format",
+        type=click.Choice(FORMATS),
+        metavar="NAME",
+        help=f"Skip detection: {', '.join(FORMATS)}.",
+    ),
+    option("--column", multiple=True, metavar="ROLE=NAME", help="Name a column: from='Site A'."),
+    option("--sheet", multiple=True, metavar="NAME", help="A workbook's sheet; repeatable."),
+    option("--encoding", metavar="NAME", help="The text's code page, such as cp1250."),
+    option("--decimal-mark", type=click.Choice([".", ","]), help="Where numbers leave it open."),
+)
+
+jobs_option = option("-j", "--jobs", type=int, metavar="N", help="By default one for each core.")
+time_option = option("--time-limit", type=float, metavar="S", help="Stop after S seconds.")
+memory_option = option("--max-memory", metavar="SIZE", help="Stop at this size, such as 4G.")
+limit_options = gathered(
+    "limits",
+    functools.partial(Limits, progress=console.progress),
+    ["jobs", "time_limit", "max_memory"],
+    jobs_option,
+    time_option,
+    memory_option,
+)
+
+
+def _announced(_context: click.Context, _option: click.Parameter, engine: str) -> str:
+    if engine == "auto" and not _kernels.available():
+        console.notice(f"Note: {why_not_compiled()} The slow reference engine serves.")
+    return engine
+
+
+engine_option = option(
+    "--engine",
+    type=click.Choice(["auto", *ENGINES]),
+    default="auto",
+    callback=_announced,
+    help="All give the same answer.",
+)
+
+
+def writable(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    """Refuse a path that cannot be written before the work, not after it."""
+    if path is None or path == "-":
+        return None
+    if os.path.isdir(path) or not Path(path).absolute().parent.is_dir():
+        raise InputError(f"Cannot write {path}. Name a file in a folder that exists.")
+    return path
+
+
+def output_options(*formats: str) -> Decorator:
+    """`--format` and `-o`. The format follows the file's extension unless it is given."""
+
+    def decorate(command: Command) -> Command:
+        @option("--format", type=click.Choice(formats), help="By default from -o's extension.")
+        @option("-o", "--output", type=click.Path(), metavar="FILE", callback=writable, help=_O)
+        @functools.wraps(command)
+        def with_format(format: str | None, output: str | None, **values: Any) -> Any:
+            extension = Path(output or "").suffix.lower().lstrip(".")
+            format = format or (extension if extension in formats else "table")
+            return command(format=format, output=output, **values)
+
+        return with_format
+
+    return decorate
+
+
+_O = "Write here instead of to standard output."

@@ -1,0 +1,114 @@
+"""`mdcs solve`, `mdcs info` and `mdcs trace`."""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+import mdcs
+from mdcs._cli import console
+from mdcs._cli.options import (
+    ALL_FORMATS,
+    Question,
+    engine_option,
+    limit_options,
+    output_options,
+    problem_options,
+)
+from mdcs._errors import LimitError, require_count
+from mdcs._limits import Limits
+from mdcs._results.writers import counts_text, save
+from mdcs._solving import solve_within
+from mdcs._text import shown
+
+_TERMINAL_ROWS = 40
+
+
+@click.command()
+@problem_options
+@click.option("--count", is_flag=True, help="Count the sets by order, without listing them.")
+@click.option("--limit", type=int, metavar="N", help="List only the N smallest sets.")
+@click.option("--residual-flow", is_flag=True, help="Add the flow that is left to jsonl and csv.")
+@engine_option
+@limit_options
+@output_options(*ALL_FORMATS)
+def solve(
+    question: Question,
+    count: bool,
+    limit: int | None,
+    residual_flow: bool,
+    engine: str,
+    limits: Limits,
+    format: str,
+    output: str | None,
+) -> None:
+    """List or count the minimal d-cut-sets.
+
+    \b
+    Example:
+      mdcs solve examples/malinowski.csv -s s -t t -d 10
+    """
+    require_count("--limit", limit, least=0)
+    stopped_by = None
+    try:
+        cut_sets = solve_within(question.problem(), engine, limits)
+    except LimitError as error:
+        if error.partial is None:
+            raise
+        # What was found is written out in full, although the limit has passed.
+        cut_sets, stopped_by, limits = error.partial, error, Limits()
+    if count:
+        console.emit(counts_text(cut_sets._listing, format), output)
+    else:
+        console.clear_progress()
+        if output is None and sys.stdout.isatty():
+            limits.progress = lambda _status: None
+            limit = _TERMINAL_ROWS if limit is None and format == "table" else limit
+        save(cut_sets._listing, output or sys.stdout.buffer, format, limit, residual_flow, limits)
+    if stopped_by:
+        raise stopped_by
+
+
+@click.command()
+@problem_options
+@output_options("table", "json")
+def info(question: Question, format: str, output: str | None) -> None:
+    """Show what was read from a file, and what is still needed.
+
+    \b
+    Example:
+      mdcs info examples/malinowski.csv
+    """
+    facts = mdcs.info(
+        question.network(warn=False),
+        question.source or None,
+        question.sink or None,
+        question.demand,
+        **vars(question.assumptions),
+    )
+    lines = []
+    for key, value in facts.items():
+        if key == "capacity_range" and value:
+            value = " to ".join(map(shown, value))
+        elif key in ("node_names", "sources", "sinks"):
+            more = (facts["nodes"] if key == "node_names" else len(value)) > 8
+            value = ", ".join(value[:8]) + ", ..." * more
+        for item in value if key == "notes" else [value]:
+            if key != "format_version" and (item or (key == "max_flow" and item is not None)):
+                lines.append(f"{key.replace('_', ' '):<22} {shown(item)}\n")
+    console.emit_result(format, output, facts, "".join(lines))
+
+
+@click.command()
+@problem_options
+@output_options("table", "json")
+def trace(question: Question, format: str, output: str | None) -> None:
+    """Run Algorithms 1 and 2 step by step, as in the paper's tables.
+
+    \b
+    Example:
+      mdcs trace examples/malinowski.csv -s s -t t -d 10
+    """
+    steps = mdcs.trace(question.problem())
+    console.emit_result(format, output, steps.to_dict(), f"{steps}\n")

@@ -1,0 +1,74 @@
+"""What was understood of a network."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from mdcs._errors import InputError
+from mdcs._model.network import Network
+from mdcs._model.posing import Assumptions, connect, demand_amount
+from mdcs._model.terminals import NodeFinder, TerminalSpec
+from mdcs._numbers import Number, tidy, to_amount
+from mdcs._readers.networkx_graph import as_network
+from mdcs._text import document
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def info(
+    network: Network | nx.Graph[Any],
+    source: TerminalSpec = None,
+    sink: TerminalSpec = None,
+    demand: Number | None = None,
+    *,
+    capacity: str = "capacity",
+    default_capacity: Number | None = None,
+    failing: str = "links",
+    failure_probability: Number | None = None,
+    max_order: int | None = None,
+) -> dict[str, Any]:
+    """The format, counts, columns and defaults of a network, and what was skipped.
+
+    It takes the arguments of `define_problem`, but works without terminals and with capacities
+    missing: ``max_flow`` is then None, and ``needs`` says what has to be added.
+    """
+    network = as_network(network, capacity)
+    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order)
+    finder = NodeFinder(network)
+    sources = network._sources if source is None else finder.terminals(source, "source")
+    sinks = network._sinks if sink is None else finder.terminals(sink, "sink")
+    links = network._links
+    stated = [link.capacity for link in links if link.capacity is not None]
+    default = None if default_capacity is None else to_amount(default_capacity, "The default")
+    facts = document(
+        name=network.name,
+        format=network._format,
+        nodes=len(network._nodes),
+        links=len(links),
+        directed_links=sum(link.directed for link in links),
+        generators=len(network._generators),
+        columns=network._columns,
+        capacity_range=[tidy(min(stated)), tidy(max(stated))] if stated else None,
+        missing_capacities=len(links) - len(stated),
+        default_capacity=default,
+        missing_probabilities=sum(link.failure_probability is None for link in links),
+        default_failure_probability=failure_probability and str(failure_probability),
+        node_names=[node.label or name for name, node in network._nodes.items()][:8],
+        sources=list(sources),
+        sinks=list(sinks),
+        can_fail=None,
+        max_flow=None,
+        demand=None,
+        notes=network._warnings + network._notes,
+        needs=None,
+    )
+    try:
+        problem = connect(network, source, sink, assumptions)
+    except InputError as error:
+        return facts | {"needs": network._capacity_doubt or str(error)}
+    facts["can_fail"] = sum(component.can_fail for component in problem._components)
+    facts["max_flow"] = problem.max_flow
+    if demand is not None or problem.demand.is_finite():
+        facts["demand"] = demand_amount(problem, demand)
+    return facts

@@ -1,0 +1,116 @@
+"""An input file's bytes and text, and the options that say how to read it."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from mdcs._errors import InputError, quoted
+from mdcs._files import FilePath
+
+MAX_BYTES = 256 << 20
+MAX_DEPTH = 64
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    columns: Mapping[str, str] = field(default_factory=dict)  # by role, the capacity included
+    sheets: Sequence[str] = ()
+    directed: bool = False
+    encoding: str | None = None
+    decimal_mark: str | None = None
+
+
+class Document:
+    def __init__(self, path: FilePath, encoding: str | None = None, most: int = MAX_BYTES) -> None:
+        self.name = "standard input" if path == "-" else os.fspath(path)
+        self.stem = "stdin" if path == "-" else Path(path).stem.encode(errors="replace").decode()
+        self.suffix = Path(path).suffix.lower()
+        self.warnings: list[str] = []
+        self._encoding = encoding
+        self.data = self._read(path, most)
+
+    def error(self, line: int | None, message: str) -> InputError:
+        return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    @cached_property
+    def line_count(self) -> int:
+        return self.text.rstrip("\n").count("\n") + 1
+
+    @cached_property
+    def text(self) -> str:
+        """The content, with plain line ends and without a mark."""
+        text = self._decoded().lstrip("\ufeff").removesuffix("\x1a")
+        if "\0" in text:
+            raise self.error(None, "this is not a text file. Save it as CSV or xlsx.")
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+    def _read(self, path: FilePath, most: int) -> bytes:
+        too_large = self.error(
+            None, f"it is over the limit of {most >> 20:,} MB. Use a part of it."
+        )
+        try:
+            if path == "-":
+                data = sys.stdin.buffer.read(most + 1)
+            elif os.path.getsize(path) > most:
+                raise too_large
+            else:
+                with open(path, "rb") as stream:
+                    data = stream.read(most + 1)
+        except OSError as error:
+            raise self.error(None, f"{error.strerror}. Check the path.") from None
+        if len(data) > most:
+            raise too_large
+        return data
+
+    def _decoded(self) -> str:
+        encoding = self._marked_encoding() or self._encoding
+        try:
+            return self.data.decode(encoding or "utf-8")
+        except LookupError:
+            raise InputError(
+                f"The encoding {quoted(encoding)} is unknown. Try utf-8, cp1252 or cp1250."
+            ) from None
+        except UnicodeError as error:
+            line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding is None:
+            try:
+                text = self.data.decode("cp1252")
+            except UnicodeError:
+                pass
+            else:
+                # Bytes do not say which code page they are in. Only names depend on it.
+                self.warnings.append(
+                    f"{self.name}, line {line}: not UTF-8, so read as Windows-1252. If names look "
+                    "wrong, give the code page, such as --encoding cp1250."
+                )
+                return text
+        raise self.error(
+            line, f"the text is not {encoding or 'UTF-8'}. Name its encoding with --encoding."
+        )
+
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return encoding
+        start = self.data[:200]
+        for offset, encoding in (1, "utf-16-le"), (0, "utf-16-be"):
+            if start[offset::2].count(0) > len(start) // 3:
+                return encoding
+        return None

@@ -1,0 +1,46 @@
+"""Several tables of links as one network."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from mdcs._errors import InputError, quoted
+from mdcs._model.network import Network, Node
+
+
+def joined(parts: Sequence[Network], name: str) -> Network:
+    """Ids that several parts use get their part's name as a prefix."""
+    if len(parts) == 1:
+        parts[0].name = name
+        return parts[0]
+    uses = Counter(link.id for part in parts for link in part._links)
+    whole = Network(name, [], _format=", ".join(dict.fromkeys(part._format for part in parts)))
+    for part in parts:
+        whole._links += [
+            link._replace(id=f"{part.name}:{link.id}") if uses[link.id] > 1 else link
+            for link in part._links
+        ]
+        for node in part._nodes.values():
+            if whole._nodes.get(node.name, Node(node.name)) == Node(node.name):
+                whole._nodes[node.name] = node
+        for role, column in part._columns.items():
+            if column not in whole._columns.setdefault(role, column).split(", "):
+                whole._columns[role] += f", {column}"
+        whole._generators += part._generators
+        whole._sources |= part._sources
+        whole._sinks |= part._sinks
+        whole._capacity_doubt = whole._capacity_doubt or part._capacity_doubt
+        whole._notes += part._notes
+        whole._warnings += part._warnings
+    if clashes := sum(count for count in uses.values() if count > 1):
+        whole._notes.append(f"{clashes:,} ids clashed, and have their table's name as a prefix")
+    seen: set[str] = set()
+    for link in whole._links + whole._generators:
+        if link.id in seen:
+            raise InputError(
+                f"{link.origin}: the id {quoted(link.id)} is in two files. "
+                "Give each file once, and each its own name."
+            )
+        seen.add(link.id)
+    return whole

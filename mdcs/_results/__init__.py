@@ -1,0 +1,1 @@
+"""Answers, and the formats that they are written in."""

@@ -1,0 +1,139 @@
+"""The answer to a problem, in the user's own terms."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from decimal import Decimal
+from functools import cached_property
+from itertools import islice
+from typing import Any, BinaryIO, Self
+
+from mdcs._engines.family import Family
+from mdcs._files import FilePath
+from mdcs._limits import Limits
+from mdcs._model.problem import Problem
+from mdcs._model.reduction import Reduction
+from mdcs._numbers import counted
+from mdcs._results.listing import Listing
+from mdcs._results.writers import save
+
+_NOTEBOOK_ROWS = 20
+
+
+class CutSet(frozenset[Hashable]):
+    """One minimal d-cut-set: a frozen set of the graph's edges and nodes, or of a file's ids."""
+
+    __slots__ = ("_listing", "_members")
+    _listing: Listing
+    _members: Sequence[int]
+
+    @classmethod
+    def _of(cls, listing: Listing, members: Sequence[int]) -> Self:
+        self = cls(listing.reduction.components[member].key for member in members)
+        self._listing, self._members = listing, members
+        return self
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The components' ids, in the network's order."""
+        return tuple(self._listing.ids[member] for member in self._members)
+
+    @property
+    def residual_flow(self) -> Decimal:
+        """The maximum flow that is left when these components have failed."""
+        return self._listing.residual_flow(self._members)
+
+    def __repr__(self) -> str:
+        components = self._listing.reduction.components
+        return f"CutSet({{{', '.join(repr(components[member].key) for member in self._members)}}})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The engine's tables cannot travel, so a copy is a plain set.
+        return frozenset, (tuple(self),)
+
+
+class CutSets:
+    """The minimal d-cut-sets of a problem. Iteration is lazy, smallest first, and repeatable.
+
+    Attributes
+    ----------
+    problem : Problem
+    engine : str
+        The engine that answered.
+    count_by_order : dict
+        The number of sets of each size that has any.
+    complete : bool
+        Whether nothing up to the problem's ``max_order`` is missing.
+    complete_to_order : int or None
+        For an incomplete answer, the order up to which nothing is missing.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        reduction: Reduction,
+        family: Family,
+        engine: str,
+        complete_to_order: int | None = None,
+    ) -> None:
+        self.problem = problem
+        self.engine = engine
+        self.count_by_order = dict(family.counts)
+        self.complete = complete_to_order is None
+        self.complete_to_order = complete_to_order
+        self._reduction = reduction
+        self._family = family
+
+    @property
+    def count(self) -> int:
+        """The number of sets. ``len`` is not offered, since it is limited to 64 bits."""
+        return sum(self.count_by_order.values())
+
+    def __bool__(self) -> bool:
+        return bool(self.count_by_order)
+
+    def __iter__(self) -> Iterator[CutSet]:
+        listing = self._listing
+        return (CutSet._of(listing, members) for members in listing.rows())
+
+    def to_rows(self, limit: int | None = None) -> list[dict[str, Any]]:
+        """One dictionary a set, as ``pandas.DataFrame`` takes them."""
+        return [
+            {
+                "order": len(cut_set.components),
+                "components": list(cut_set.components),
+                "residual_flow": cut_set.residual_flow,
+            }
+            for cut_set in islice(self, limit)
+        ]
+
+    def write(
+        self,
+        file: FilePath | BinaryIO,
+        format: str = "json",
+        *,
+        limit: int | None = None,
+        residual_flow: bool = False,
+    ) -> None:
+        """Save the sets as ``json``, ``jsonl``, ``csv`` or ``table``. A file is replaced whole.
+
+        ``jsonl`` and ``csv`` hold residual flows only on request; the others always do.
+        """
+        save(self._listing, file, format, limit, residual_flow, Limits())
+
+    def __repr__(self) -> str:
+        state = "" if self.complete else ", incomplete"
+        return f"<CutSets: {counted(self.count, 'minimal d-cut-set')}{state}>"
+
+    def _repr_html_(self) -> str:
+        from mdcs._results.notebook import html_table
+
+        rows = self.to_rows(_NOTEBOOK_ROWS)
+        shown = f" The first {len(rows)} are shown." if len(rows) < self.count else ""
+        return html_table(self._listing.headline() + shown, rows)
+
+    @cached_property
+    def _listing(self) -> Listing:
+        return Listing(
+            self.problem, self._reduction, self._family, self.engine, self.complete_to_order
+        )

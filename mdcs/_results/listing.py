@@ -1,0 +1,86 @@
+"""Streaming an answer in blocks, with the names and residual flows that its consumers need."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from mdcs import _kernels
+from mdcs._engines.family import BLOCK_ROWS, Block, Family
+from mdcs._model.flow_network import max_flow
+from mdcs._model.problem import Problem
+from mdcs._model.reduction import Reduction
+from mdcs._numbers import counted, spelled
+
+# A block's residual flows are one call into the kernels, which Ctrl-C has to wait for.
+_ARC_VISITS_PER_BLOCK = 2_000_000
+
+
+@dataclass
+class Listing:
+    problem: Problem
+    reduction: Reduction
+    family: Family
+    engine: str
+    complete_to_order: int | None  # None if nothing is missing
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return [component.id for component in self.reduction.components]
+
+    @property
+    def count(self) -> int:
+        return sum(self.family.counts.values())
+
+    def blocks(self, limit: int | None = None) -> Iterator[tuple[int, Block]]:
+        """The order and the rows of each block, up to `limit` rows in all."""
+        left = self.count if limit is None else limit
+        most = min(BLOCK_ROWS, 1 + _ARC_VISITS_PER_BLOCK // (1 + len(self.reduction.network.arcs)))
+        for order in self.family.counts:
+            for block in self.family.blocks(order) if left else ():
+                for start in range(0, len(block), most * order):
+                    rows = block[start : start + min(most, left) * order]
+                    yield order, rows
+                    left -= len(rows) // order
+                    if not left:
+                        return
+
+    def rows(self, limit: int | None = None) -> Iterator[tuple[int, ...]]:
+        for order, block in self.blocks(limit):
+            yield from rows_of(block, order)
+
+    def residual_flows(self, block: Block, order: int) -> list[Decimal]:
+        if self._flow is None:
+            units = [max_flow(self.reduction.network, row)[0] for row in rows_of(block, order)]
+        else:
+            units = self._flow.residual_flows(block, order)
+        amounts = {flow: self.reduction.amount(flow) for flow in set(units)}
+        return [amounts[flow] for flow in units]
+
+    def residual_flow(self, members: Sequence[int]) -> Decimal:
+        return self.residual_flows(memoryview(array("i", members)), len(members))[0]
+
+    def headline(self) -> str:
+        problem = self.problem
+        sets = counted(self.count, "minimal d-cut-set")
+        if problem.max_order:
+            sets += f" of up to {counted(problem.max_order, 'component')}"
+        text = f"{sets} for demand {spelled(problem.demand)}"
+        text += f" (maximum flow {spelled(problem.max_flow)}, engine {self.engine})."
+        if self.complete_to_order is None:
+            return text
+        known = f" above order {self.complete_to_order}" if self.complete_to_order else ""
+        return f"INCOMPLETE: {text} Sets{known} may be missing."
+
+    @cached_property
+    def _flow(self) -> Any:
+        kernels = _kernels.for_network(self.reduction.network)
+        return kernels and kernels.Flow(self.reduction.network)
+
+
+def rows_of(block: Block, order: int) -> Iterator[tuple[int, ...]]:
+    return zip(*[iter(block)] * order, strict=True)

@@ -1,0 +1,230 @@
+"""Writing an answer as a table, JSON, JSON Lines or CSV, a block at a time."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any, BinaryIO
+
+from mdcs import _kernels
+from mdcs._engines.family import Block
+from mdcs._errors import LimitError, require_choice, require_count
+from mdcs._files import FilePath, atomic_file
+from mdcs._limits import Limits
+from mdcs._model.problem import plain_data
+from mdcs._numbers import spelled
+from mdcs._results.listing import Listing, rows_of
+from mdcs._text import (
+    FORMAT_VERSION,
+    aligned,
+    csv_cell,
+    document,
+    format_rows,
+    printable,
+    to_json,
+    to_json_page,
+)
+
+INCOMPLETE = "incomplete"  # the first cell of the row that ends a CSV list which lacks sets
+
+
+class _Writer:
+    """A format says how to quote a name and what stands before, between and after the names."""
+
+    quote: Callable[[str], str]
+    between = ", "
+    always_residual = False
+
+    def __init__(self, listing: Listing, residual_flow: bool) -> None:
+        self.listing = listing
+        self.residual_flow = residual_flow or self.always_residual
+        self._names = [self.quote(name).encode() for name in listing.ids]
+
+    def opening(self) -> str:
+        return ""
+
+    def before(self, order: int) -> str:
+        raise NotImplementedError
+
+    def after(self, order: int, flow: str | None) -> str:
+        raise NotImplementedError
+
+    def closing(self, listed: int, complete: bool) -> str:
+        raise NotImplementedError
+
+    def text(self, block: Block, order: int, is_first: bool) -> bytes:
+        before, between = self.before(order).encode(), self.between.encode()
+        after: bytes | list[bytes] = self.after(order, None).encode()
+        if self.residual_flow:
+            flows = self.listing.residual_flows(block, order)
+            endings = {flow: self.after(order, spelled(flow)).encode() for flow in set(flows)}
+            after = [endings[flow] for flow in flows]
+        if _kernels.available():
+            from mdcs._kernels.rows import join_rows
+
+            return join_rows(block, order, self._names, before, between, after)
+        return b"".join(
+            before
+            + between.join(self._names[member] for member in row)
+            + (after if isinstance(after, bytes) else after[index])
+            for index, row in enumerate(rows_of(block, order))
+        )
+
+
+class _Json(_Writer):
+    quote = staticmethod(to_json)
+    always_residual = True
+
+    def opening(self) -> str:
+        # Whether the list is complete is known only at its end.
+        head = {key: value for key, value in summary(self.listing).items() if key != "complete"}
+        return to_json_page(head).removesuffix("\n}\n") + ',\n  "cut_sets": ['
+
+    def text(self, block: Block, order: int, is_first: bool) -> bytes:
+        return super().text(block, order, is_first)[is_first:]
+
+    def before(self, order: int) -> str:
+        return ',\n    {"components": ['
+
+    def after(self, order: int, flow: str | None) -> str:
+        return f'], "residual_flow": {flow}}}'
+
+    def closing(self, listed: int, complete: bool) -> str:
+        tail = {"listed": listed, "complete": complete, "problem": plain_data(self.listing.problem)}
+        return "\n  ]," + to_json_page(tail).removeprefix("{")
+
+
+class _JsonLines(_Writer):
+    quote = staticmethod(to_json)
+
+    def before(self, order: int) -> str:
+        return f'{{"format_version": {FORMAT_VERSION}, "components": ['
+
+    def after(self, order: int, flow: str | None) -> str:
+        return "]}\n" if flow is None else f'], "residual_flow": {flow}}}\n'
+
+    def closing(self, listed: int, complete: bool) -> str:
+        return "" if complete else to_json(document(complete=False, listed=listed)) + "\n"
+
+
+class _Csv(_Writer):
+    quote = staticmethod(csv_cell)
+    between = ","
+
+    @property
+    def _widest(self) -> int:
+        return max(self.listing.family.counts, default=1)
+
+    def opening(self) -> str:
+        names = "".join(f"component_{place + 1}," for place in range(self._widest))
+        return f"order,{names}{'residual_flow,' * self.residual_flow}format_version\n"
+
+    def before(self, order: int) -> str:
+        return f"{order},"
+
+    def after(self, order: int, flow: str | None) -> str:
+        padding = "," * (self._widest - order)
+        return f"{padding},{'' if flow is None else flow + ','}{FORMAT_VERSION}\n"
+
+    def closing(self, listed: int, complete: bool) -> str:
+        return "" if complete else INCOMPLETE + self.after(0, "" if self.residual_flow else None)
+
+
+class _Table(_Writer):
+    quote = staticmethod(printable)
+    always_residual = True
+
+    def opening(self) -> str:
+        heading = "\norder  residual flow  components\n" if self.listing.count else ""
+        return counts_text(self.listing) + heading
+
+    def text(self, block: Block, order: int, is_first: bool) -> bytes:
+        flows = self.listing.residual_flows(block, order)
+        return b"".join(
+            f"{order:5}  {spelled(flow):>13}  ".encode()
+            + b", ".join([self._names[member] for member in row])
+            + b"\n"
+            for flow, row in zip(flows, rows_of(block, order), strict=True)
+        )
+
+    def closing(self, listed: int, complete: bool) -> str:
+        if listed == self.listing.count:
+            return ""
+        return (
+            f"... and {self.listing.count - listed:,} more, so this list is incomplete. "
+            "For the rest, raise --limit or write them all with -o FILE.\n"
+        )
+
+
+WRITERS: dict[str, type[_Writer]] = {
+    "table": _Table,
+    "json": _Json,
+    "jsonl": _JsonLines,
+    "csv": _Csv,
+}
+
+
+def save(
+    listing: Listing,
+    file: FilePath | BinaryIO,
+    format: str,
+    limit: int | None,
+    residual_flow: bool,
+    limits: Limits,
+) -> None:
+    """Write the sets. If a limit strikes, the text is closed as incomplete before it is raised."""
+    require_choice("--format", format, WRITERS)
+    require_count("--limit", limit, least=0)
+    writer = WRITERS[format](listing, residual_flow)
+    listed, stopped_by = 0, None
+    with atomic_file(file) if isinstance(file, str | os.PathLike) else nullcontext(file) as stream:
+        stream.write(writer.opening().encode())
+        try:
+            for order, block in listing.blocks(limit):
+                limits.check()
+                stream.write(writer.text(block, order, not listed))
+                listed += len(block) // order
+                limits.progress(f"writing set {listed:,} of {listing.count:,}")
+        except LimitError as error:
+            stopped_by = error
+        complete = listing.complete_to_order is None and listed == listing.count
+        stream.write(writer.closing(listed, complete).encode())
+    if stopped_by:
+        raise LimitError(
+            f"{stopped_by} {listed:,} of {listing.count:,} sets were written. "
+            "Ask for fewer with --max-order K or --limit N, or use --count."
+        )
+
+
+def summary(listing: Listing) -> dict[str, Any]:
+    return document(
+        max_flow=listing.problem.max_flow,
+        demand=listing.problem.demand,
+        max_order=listing.problem.max_order,
+        engine=listing.engine,
+        complete=listing.complete_to_order is None,
+        complete_to_order=listing.complete_to_order,
+        count=listing.count,
+        count_by_order=listing.family.counts,
+    )
+
+
+def counts_text(listing: Listing, format: str = "table") -> str:
+    """The answer without its sets."""
+    counts = listing.family.counts
+    if format == "json":
+        return to_json_page(summary(listing))
+    if format == "jsonl":
+        return to_json(summary(listing)) + "\n"
+    if format == "csv":
+        known = listing.complete_to_order
+        rows: list[dict[str, Any]] = [
+            {"order": order, "count": count, "complete": known is None or order <= known}
+            for order, count in counts.items()
+        ]
+        if known is not None:
+            rows.append({"order": INCOMPLETE, "count": None, "complete": False})
+        return format_rows(rows, format) or "order,count,complete,format_version\n"
+    table = ["", *aligned(("order", "sets"), list(counts.items()))] if counts else []
+    return "\n".join([listing.headline(), *table]) + "\n"

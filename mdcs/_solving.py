@@ -1,0 +1,161 @@
+"""The main job: state a problem, and find its minimal d-cut-sets."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from mdcs._engines.choice import ENGINES, run_engine
+from mdcs._errors import LimitError, require_choice
+from mdcs._limits import Limits, Progress
+from mdcs._model.network import Network
+from mdcs._model.posing import Assumptions, pose
+from mdcs._model.problem import Problem
+from mdcs._model.reduction import reduce_problem
+from mdcs._model.terminals import TerminalSpec
+from mdcs._numbers import Number
+from mdcs._readers.networkx_graph import as_network
+from mdcs._results.cut_sets import CutSets
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def define_problem(
+    network: Network | nx.Graph[Any],
+    source: TerminalSpec = None,
+    sink: TerminalSpec = None,
+    demand: Number | None = None,
+    *,
+    capacity: str = "capacity",
+    default_capacity: Number | None = None,
+    failing: str = "links",
+    failure_probability: Number | None = None,
+    max_order: int | None = None,
+) -> Problem:
+    """State the question to ask of a network.
+
+    Parameters
+    ----------
+    network
+        What `read_network` returned, or a NetworkX graph of any class. A graph's edges and nodes
+        may have the attributes ``capacity``, ``can_fail`` and ``failure_probability``, and its
+        edges ``id`` and ``directed``.
+    source, sink
+        A node, a list of nodes, or a mapping from nodes to their supplies or loads.
+    demand
+        A number, or a share of the intact maximum flow such as ``"60%"``. By default the sum of
+        the loads.
+    capacity
+        The attribute of a NetworkX graph that holds capacities.
+    default_capacity
+        The capacity of links that state none. They are refused otherwise; ``math.inf`` gives
+        NetworkX's own reading.
+    failing
+        What can fail: ``"links"``, ``"nodes"`` or ``"all"``.
+    failure_probability
+        For the components that state none.
+    max_order
+        Ask only for sets of at most this many components.
+
+    Raises
+    ------
+    InputError
+        `InfeasibleDemandError` if the demand is above the intact maximum flow.
+    """
+    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order)
+    return pose(as_network(network, capacity), source, sink, demand, assumptions)
+
+
+def solve(
+    problem: Problem,
+    *,
+    engine: str = "auto",
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    max_memory: int | str | None = None,
+    progress: Progress | None = None,
+) -> CutSets:
+    """Find every minimal d-cut-set of a problem.
+
+    Parameters
+    ----------
+    engine
+        ``"auto"``, ``"cuts"``, ``"diagram"``, ``"search"`` or ``"reference"``.
+    jobs
+        The number of threads; by default one for each core.
+    time_limit, max_memory
+        Seconds, and the size of the whole process in bytes or as ``"4G"``. Memory is limited to a
+        safe share of the machine's by default.
+    progress
+        Called often with a line of text about the work in hand.
+
+    Raises
+    ------
+    LimitError
+        If a limit stops the run. Its ``partial`` holds the sets found until then.
+    """
+    return solve_within(problem, engine, Limits(jobs, time_limit, max_memory, progress))
+
+
+def solve_within(problem: Problem, engine: str, limits: Limits) -> CutSets:
+    require_choice("--engine", engine, ["auto", *ENGINES])
+    reduction = reduce_problem(problem)
+    outcome = run_engine(engine, reduction.network, problem.max_order, limits)
+    if outcome.stopped_by is None:
+        return CutSets(problem, reduction, outcome.family, outcome.engine)
+    reached = outcome.complete_to_order
+    advice = (
+        f"The sets up to order {reached} are complete: --max-order {reached} asks for just those."
+        if reached
+        else "Ask for the small sets only with --max-order K, use --count, or raise the limit."
+    )
+    partial = CutSets(problem, reduction, outcome.family, outcome.engine, reached)
+    raise LimitError(f"{outcome.stopped_by} {advice}", partial)
+
+
+def minimal_d_cut_sets(
+    G: Network | nx.Graph[Any],
+    source: TerminalSpec = None,
+    sink: TerminalSpec = None,
+    demand: Number | None = None,
+    capacity: str = "capacity",
+    max_order: int | None = None,
+    *,
+    default_capacity: Number | None = None,
+    failing: str = "links",
+    failure_probability: Number | None = None,
+    engine: str = "auto",
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    max_memory: int | str | None = None,
+) -> CutSets:
+    """The smallest combinations of failures that leave a maximum flow below the demand.
+
+    This is `define_problem` and then `solve`, which describe the arguments. The sets hold the
+    graph's own edges, as ``(u, v)`` or ``(u, v, key)``, and its own nodes.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> G = nx.DiGraph()
+    >>> G.add_weighted_edges_from([("s", "a", 6), ("a", "t", 6), ("s", "t", 5)], "capacity")
+    >>> list(minimal_d_cut_sets(G, "s", "t", 6))
+    [CutSet({('s', 'a')}), CutSet({('a', 't')})]
+
+    References
+    ----------
+    J. Malinowski, "A fast method for enumerating all minimal d-cut-sets in a flow network",
+    2020, doi:10.26408/srsp-2020-13.
+    """
+    problem = define_problem(
+        G,
+        source,
+        sink,
+        demand,
+        capacity=capacity,
+        default_capacity=default_capacity,
+        failing=failing,
+        failure_probability=failure_probability,
+        max_order=max_order,
+    )
+    return solve(problem, engine=engine, jobs=jobs, time_limit=time_limit, max_memory=max_memory)

@@ -1,0 +1,117 @@
+import random
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+from hypothesis import given
+
+import mdcs
+from support import (
+    ENGINES,
+    across,
+    brute_force,
+    flow_after,
+    grid,
+    ids,
+    paper,
+    problems,
+    with_capacities,
+)
+
+COMPILED = [engine for engine in ENGINES if engine != "reference"]
+
+
+@given(problems())
+def test_every_engine_matches_brute_force(problem):
+    expected = brute_force(problem)
+    assert problem.max_flow == flow_after(problem, ())
+    for engine in (*ENGINES, "auto"):
+        cut_sets = mdcs.solve(problem, engine=engine, jobs=2)
+        assert ids(cut_sets) == expected, engine
+        sizes = [len(members) for members in expected]
+        assert cut_sets.count_by_order == {size: sizes.count(size) for size in sizes}
+    for cut_set in cut_sets:
+        assert Fraction(cut_set.residual_flow) == flow_after(problem, cut_set.components)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("demand", "counts"),
+    [(1, {2: 1, 3: 4, 4: 4, 5: 3, 6: 2}), (10, {1: 2, 2: 9, 3: 3}), (15, {1: 8, 2: 1})],
+)
+def test_the_papers_network(engine, demand, counts):
+    assert mdcs.solve(paper(demand), engine=engine).count_by_order == counts
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_engines_agree_beyond_brute_force(seed):
+    rng = random.Random(seed)
+    graph = nx.MultiDiGraph(with_capacities(nx.gnm_random_graph(9, 13, seed, directed=True), seed))
+    graph.add_edges_from([(node, node + 1) for node in range(8)], capacity=7)
+    for *_, data in graph.edges(data=True):
+        data.update(directed=rng.random() < 0.3, can_fail=rng.random() < 0.9)
+        data["capacity"] += rng.random() * (seed % 3 == 0) / 100
+    problem = across(graph, f"{rng.randint(20, 90)}%", failing=rng.choice(["links", "all"]))
+    expected = list(mdcs.solve(problem, engine="reference"))
+    for engine in COMPILED:
+        assert list(mdcs.solve(problem, engine=engine, jobs=1 + seed % 3)) == expected, engine
+
+
+@pytest.mark.parametrize("engine", COMPILED)
+def test_the_list_is_the_same_on_any_number_of_threads(engine):
+    problem = across(grid(5), max_order=8)
+    lists = [list(mdcs.solve(problem, engine=engine, jobs=jobs)) for jobs in (1, 2, 5)]
+    assert len(lists[0]) > 1000
+    assert lists[0] == lists[1] == lists[2]
+    assert [len(s) for s in lists[0]] == sorted(len(s) for s in lists[0])
+
+
+def test_cuts_that_give_many_sets_each():
+    problem = across(with_capacities(nx.complete_graph(8)))
+    assert list(mdcs.solve(problem, engine="cuts")) == list(mdcs.solve(problem, engine="reference"))
+
+
+@pytest.mark.parametrize("engine", COMPILED)
+def test_more_than_64_components_and_nodes(engine):
+    # Each pair of links, one from either path, is a cut.
+    ring = nx.cycle_graph(140)
+    nx.set_edge_attributes(ring, 1, "capacity")
+    cut_sets = mdcs.minimal_d_cut_sets(ring, 0, 70, 1, engine=engine)
+    first = [edge for edge in ring.edges if max(edge) <= 70]
+    second = [edge for edge in ring.edges if max(edge) > 70]
+    assert set(cut_sets) == {frozenset([a, b]) for a in first for b in second}
+    assert cut_sets.count == 70 * 70
+
+
+@pytest.mark.parametrize("engine", COMPILED)
+def test_sets_of_more_than_64_components(engine):
+    bundle = nx.MultiGraph([(0, 1, {"capacity": 1})] * 70)
+    assert mdcs.solve(across(bundle, 3), engine=engine).count_by_order == {68: 70 * 69 // 2}
+
+
+def test_numbers_too_long_for_the_kernels_fall_to_the_reference():
+    tiny = "0." + "0" * 99 + "1"
+    graph = nx.MultiGraph([(0, 1, {"capacity": c}) for c in (1, tiny, 1)])
+    problem = across(graph, "1" + tiny[1:])
+    assert ids(mdcs.solve(problem)) == [["1", "2"], ["1", "3"], ["2", "3"]]
+    with pytest.raises(mdcs.InputError, match="--engine reference"):
+        mdcs.solve(problem, engine="cuts")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_time_limit_stops_the_engine(engine):
+    with pytest.raises(mdcs.LimitError, match="time limit") as caught:
+        mdcs.solve(across(grid(10), "90%"), engine=engine, time_limit=0.2)
+    assert not caught.value.partial.complete
+
+
+def test_sets_found_before_a_stop_are_minimal():
+    problem = across(with_capacities(nx.complete_graph(14)))
+    with pytest.raises(mdcs.LimitError) as caught:
+        mdcs.solve(problem, engine="cuts", time_limit=0.3)
+    rows = caught.value.partial.to_rows(limit=2000)[::100]
+    assert rows
+    for row in rows:
+        failed = set(row["components"])
+        assert flow_after(problem, failed) < problem.demand
+        assert all(flow_after(problem, failed - {one}) >= problem.demand for one in failed)

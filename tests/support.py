@@ -1,0 +1,167 @@
+"""Networks for the tests, and answers by brute force that share no code with mdcs."""
+
+import math
+import random
+from decimal import Decimal
+from fractions import Fraction
+from itertools import combinations
+from pathlib import Path
+
+import networkx as nx
+from hypothesis import assume
+from hypothesis import strategies as st
+
+import mdcs
+from mdcs._model.problem import plain_data
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+PAPER = EXAMPLES / "malinowski.csv"
+PAPER_ARGS = (PAPER, "-s", "s", "-t", "t", "-d", "10")
+PAPER_SETS = "6; 5 4; 8 11; 8 4; 11 4; 1; 11 9; 10 9; 10 11; 4 7 10; 7 11; 3 2; 5 7 9; 7 8 9"
+ENGINES = ("reference", "cuts")
+
+
+def sets_in(text):
+    return [part.split() for part in text.split(";")]
+
+
+def paper(demand=10, **options):
+    return mdcs.define_problem(mdcs.read_network(PAPER), "s", "t", demand, **options)
+
+
+def ids(cut_sets):
+    """The sets as a sorted list, so that a repeat shows."""
+    return sorted(sorted(getattr(members, "components", members)) for members in cut_sets)
+
+
+def with_capacities(graph, seed=1, low=4, high=10):
+    graph = nx.convert_node_labels_to_integers(graph)
+    rng = random.Random(seed)
+    for *_, data in graph.edges(data=True):
+        data["capacity"] = rng.randint(low, high)
+    return graph
+
+
+def grid(rows, columns=None, seed=1):
+    return with_capacities(nx.grid_2d_graph(rows, columns or rows), seed)
+
+
+def across(graph, demand="60%", **options):
+    return mdcs.define_problem(graph, 0, len(graph) - 1, demand, **options)
+
+
+def table_args(graph, file, demand="60%"):
+    rows = [f"{u},{v},{capacity}\n" for u, v, capacity in graph.edges(data="capacity")]
+    return file("from,to,capacity\n" + "".join(rows)), "-s", 0, "-t", len(graph) - 1, "-d", demand
+
+
+def flow_after(problem, failed):
+    """The maximum flow by augmenting paths on fractions, with every node split in two."""
+    data = plain_data(problem)
+    unlimited = Fraction(10) ** 200
+    room = {}
+
+    def arc(tail, head, amount):
+        room.setdefault(tail, {}).setdefault(head, 0)
+        room.setdefault(head, {}).setdefault(tail, 0)
+        room[tail][head] += unlimited if amount == "inf" else Fraction(amount)
+
+    through = dict.fromkeys(problem._nodes, "inf")
+    for part in data["components"]:
+        amount = "0" if part["id"] in failed else part["capacity"]
+        if part["kind"] == "node":
+            through[part["from"]] = amount
+            continue
+        arc((part["from"], "out"), (part["to"], "in"), amount)
+        if not part["directed"]:
+            arc((part["to"], "out"), (part["from"], "in"), amount)
+    for name, amount in through.items():
+        arc((name, "in"), (name, "out"), amount)
+    for name, amount in data["sources"].items():
+        arc("source", (name, "in"), amount)
+    for name, amount in data["sinks"].items():
+        arc((name, "out"), "sink", amount)
+
+    flow = 0
+    while True:
+        paths = {"source": []}
+        for tail in (queue := ["source"]):
+            for head, left in room[tail].items():
+                if left and head not in paths:
+                    paths[head] = [*paths[tail], (tail, head)]
+                    queue.append(head)
+        if "sink" not in paths:
+            return math.inf if flow >= unlimited else flow
+        step = min(room[tail][head] for tail, head in paths["sink"])
+        for tail, head in paths["sink"]:
+            room[tail][head] -= step
+            room[head][tail] += step
+        flow += step
+
+
+def failing_ids(problem):
+    return [part["id"] for part in plain_data(problem)["components"] if part["can_fail"]]
+
+
+def brute_force(problem):
+    failing, found = failing_ids(problem), []
+    for size in range(1, (problem.max_order or len(failing)) + 1):
+        for failed in map(set, combinations(failing, size)):
+            is_new = not any(smaller <= failed for smaller in found)
+            if is_new and flow_after(problem, failed) < Fraction(problem.demand):
+                found.append(failed)
+    return ids(found)
+
+
+CAPACITIES = (
+    [1],
+    [1, 2, 3],
+    [3, 4, 5, 7, 9, 10],
+    [0, 2, 3, 5, 40, "inf"],
+    [130, 170, 251, 333, 40_001, 50_003],
+    ["0.1", "0.2", "0.3", "0.7", "0.8"],
+    ["0.30000000000000004", "0.29999999999999993", "0.1", "0.2", "12345.000000000002", "12345"],
+)
+
+
+@st.composite
+def problems(draw, most_links=9, probabilities=(0.1,), limit_order=True):
+    """Small problems that mix every feature of the model."""
+    rng = draw(st.randoms(use_true_random=False))
+    count = rng.randint(2, 6)
+    amounts = rng.choice(CAPACITIES)
+    one_way, sturdy, odd_nodes = (rng.choice([0, 0, 0.3, 0.6]) for _ in range(3))
+    graph = nx.MultiDiGraph()
+    for node in range(count):
+        graph.add_node(node, failure_probability=rng.choice(probabilities))
+        if rng.random() < odd_nodes:
+            graph.nodes[node].update(capacity=rng.choice(amounts), can_fail=rng.random() < 0.5)
+    spine = [(node, node + 1) for node in range(count - 1)]
+    extra = rng.randint(0, most_links - len(spine))
+    for tail, head in spine + [(rng.randrange(count), rng.randrange(count)) for _ in range(extra)]:
+        graph.add_edge(
+            tail,
+            head,
+            capacity=rng.choice(amounts),
+            directed=rng.random() < one_way * 1.7,
+            can_fail=rng.random() >= sturdy / 2,
+            failure_probability=rng.choice(probabilities),
+        )
+    sources, sinks = {0: None}, {count - 1: None}
+    for terminals in sources, sinks:
+        if (node := rng.randrange(count)) not in sources | sinks or node in terminals:
+            terminals[node] = rng.choice([None, *amounts])
+    options = {
+        "failing": rng.choice(["links", "links", "nodes", "all"]),
+        "max_order": rng.choice([None, None, None, 1, 2, 3]) if limit_order else None,
+    }
+    # Sums of capacities are the demands at which an off-by-one shows.
+    finite = [Decimal(amount) for amount in amounts if amount not in (0, "inf")]
+    tie = sum(rng.choice(finite) for _ in range(rng.randint(1, 3)))
+    for demand in rng.choice([tie, "35%", "60%", "100%"]), "50%", tie:
+        try:
+            return mdcs.define_problem(graph, sources, sinks, demand, **options)
+        except mdcs.InputError:
+            pass
+    return assume(False)
