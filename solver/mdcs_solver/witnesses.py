@@ -1,0 +1,78 @@
+"""Witnesses that the claimed sets are minimal d-cut-sets, and their check by arithmetic alone."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from mdcs_solver.instance import SINK, SOURCE, Fault, Flow, Instance, Members, Poll
+
+
+@dataclass
+class Witnesses:
+    """`cuts` and `spares` have an entry for each claimed set. Many sets share a flow."""
+
+    flows: list[Flow] = field(default_factory=list)
+    cuts: list[list[int]] = field(default_factory=list)  # the vertices on the source's side
+    # For each member in increasing order: a flow that uses no other member.
+    spares: list[list[int]] = field(default_factory=list)
+
+
+def formal_faults(instance: Instance, claim: Sequence[Members]) -> Iterator[tuple[int, Fault]]:
+    """What is wrong with the claim's sets before any flow is looked at, with each set's place."""
+    failing, seen = frozenset(instance.failing), set()
+    for place, members in enumerate(claim):
+        if members in seen:
+            yield place, instance.fault("repeated", members, "is given twice")
+        elif not members:
+            yield place, instance.fault("carries_demand", members, "is empty")
+        elif not members <= failing:
+            name = instance.names(members - failing)[0]
+            yield place, instance.fault("cannot_fail", members, f"holds {name}, which cannot fail")
+        elif len(members) > (instance.max_order or len(members)):
+            reason = f"has more than {instance.max_order} components"
+            yield place, instance.fault("above_max_order", members, reason)
+        seen.add(members)
+
+
+def unsupported(
+    instance: Instance, claim: Sequence[Members], witnesses: Witnesses, poll: Poll
+) -> Iterator[Fault]:
+    """The sets whose witnesses do not hold."""
+    used = []
+    for flow in witnesses.flows:
+        poll("checking the witnesses")
+        used.append(_elements_used(instance, flow))
+    for members, side, spares in zip(claim, witnesses.cuts, witnesses.spares, strict=True):
+        poll("checking the witnesses")
+        if not _falls_short(instance, members, set(side)):
+            yield instance.fault("bad_witness", members, "has no cut that falls short of d")
+        for member, spare in zip(sorted(members), spares, strict=True):
+            elements = used[spare]
+            if elements is None or not elements & members <= {member}:
+                reason = f"has no flow to show that {instance.elements[member].name} is needed"
+                yield instance.fault("bad_witness", members, reason)
+
+
+def _falls_short(instance: Instance, failed: Members, side: set[int]) -> bool:
+    crossing = [
+        weight
+        for tail, head, weight, element in instance.arcs
+        if tail in side and head not in side and element not in failed
+    ]
+    return SOURCE in side and SINK not in side and sum(crossing) < instance.demand
+
+
+def _elements_used(instance: Instance, flow: Flow) -> Members | None:
+    """None unless this is a flow of d from source to sink within the capacities."""
+    surplus = Counter({SOURCE: instance.demand, SINK: -instance.demand})
+    for index, amount in dict(flow).items():
+        if not 0 <= index < len(instance.arcs) or type(amount) is not int:
+            return None
+        arc = instance.arcs[index]
+        if not 0 <= amount <= arc.weight:
+            return None
+        surplus[arc.tail] -= amount
+        surplus[arc.head] += amount
+    return None if any(surplus.values()) else frozenset(instance.arcs[i].element for i, _ in flow)
