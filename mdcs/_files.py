@@ -39,7 +39,7 @@ def atomic_file(path: FilePath) -> Iterator[BinaryIO]:
 
 @contextmanager
 def atomic_folder(path: FilePath) -> Iterator[Path]:
-    """A folder that becomes `path` once the block has succeeded. `path` must be new or empty."""
+    """A folder that becomes `path` if the block fills it. `path` must be new or empty."""
     import shutil
 
     with _explained(path):
@@ -50,9 +50,10 @@ def atomic_folder(path: FilePath) -> Iterator[Path]:
         draft.mkdir(parents=True)
         try:
             yield draft
-            if target.exists():
-                target.rmdir()
-            draft.replace(target)
+            if any(draft.iterdir()):
+                if target.exists():
+                    target.rmdir()
+                draft.replace(target)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
 

@@ -63,6 +63,10 @@ class Limits:
             self._memory_checked = elapsed
             self._check_memory()
 
+    def poll(self, status: str) -> None:
+        self.check()
+        self.progress(status)
+
     def _check_memory(self) -> None:
         import psutil
 

@@ -57,11 +57,12 @@ def to_json_page(content: Mapping[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def csv_cell(value: Any) -> str:
+def csv_cell(value: Any, guard: bool = True) -> str:
+    """`guard` is for files that people open; those that programs load need the bare text."""
     if isinstance(value, list | tuple | Mapping):
         text = to_json(value)
     elif isinstance(value, str):
-        text = "'" + value if _FORMULA.match(value) else value
+        text = "'" + value if guard and _FORMULA.match(value) else value
     else:
         text = "" if value is None else to_json(value).strip('"')
     # Semicolons and tabs are quoted too: some spreadsheets split on them.

@@ -19,6 +19,9 @@ COMMANDS = {
     "solve": "solving",
     "info": "solving",
     "trace": "solving",
+    "verify": "proving",
+    "recheck": "proving",
+    "validate": "proving",
 }
 BAD_INPUT, LIMIT_REACHED, INTERRUPTED = 2, 3, 130
 

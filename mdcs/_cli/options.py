@@ -72,6 +72,13 @@ class Question:
             self.default_capacity, self.failing, self.failure_probability, self.max_order
         )
 
+    def require_unused(self, instead: str) -> None:
+        """Options that would be ignored are refused."""
+        for name, value in vars(self).items():
+            if value not in (None, (), False) and (name, value) != ("failing", "links"):
+                what = "A network's file" if name == "files" else f"--{name.replace('_', '-')}"
+                raise InputError(f"{what} does not apply to {instead}. Leave it out.")
+
     def problem(self) -> Problem:
         source, sink = self.source or None, self.sink or None
         return pose(self.network(), source, sink, self.demand, self.assumptions)

@@ -1,0 +1,1 @@
+"""Verification with the SAT oracle, and validation runs."""

@@ -1,0 +1,291 @@
+"""The validation run: every engine against both oracles and brute force, on many networks."""
+
+from __future__ import annotations
+
+import shlex
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+from mdcs._engines.choice import ENGINES
+from mdcs._errors import InputError, LimitError, require_choice, require_count
+from mdcs._files import FilePath, write_text
+from mdcs._limits import Limits, Progress
+from mdcs._model.problem import Problem, plain_data
+from mdcs._model.reduction import reduce_problem
+from mdcs._numbers import EXACT, counted, spelled
+from mdcs._paper.algorithms import minimal_d_cut_sets
+from mdcs._paper.minimal_cuts import minimal_cuts
+from mdcs._proof.specimens import FAMILIES, Specimen, random_specimen
+from mdcs._proof.verification import verify_within
+from mdcs._solving import solve_within
+from mdcs._text import braces, document, format_rows, printable
+from mdcs_solver.flows import Router
+from mdcs_solver.instance import Instance
+
+AS_PRINTED = "as-printed"
+_SHARES = ("0.25", "0.6", "1")
+_BRUTE_FORCE_COMPONENTS = 12
+_SAVED = 5  # disagreements that are shrunk and saved; more would only repeat them
+
+Answer = list[tuple[str, ...]]
+
+
+class _Disagreement(NamedTuple):
+    engine: str
+    message: str
+
+
+@dataclass
+class _Case:
+    group: str
+    name: str
+    demands: int = 0
+    sets: int = 0
+    brute_forced: int = 0
+    undecided: int = 0
+    seconds: float = 0
+    disagreement: dict[str, Any] | None = None
+
+
+@dataclass
+class Validation:
+    """The outcome of a validation run. ``str()`` gives its table."""
+
+    _engines: Sequence[str]
+    _cases: list[_Case] = field(default_factory=list, repr=False)
+
+    @property
+    def passed(self) -> bool:
+        """Whether everything was decided, and nothing disagreed."""
+        return not any(case.disagreement or case.undecided for case in self._cases)
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """One row for each family of networks."""
+        groups: dict[str, list[_Case]] = {}
+        for case in self._cases:
+            groups.setdefault(case.group, []).append(case)
+        sums = ("demands", "sets", "brute_forced", "undecided")
+        return [
+            {"family": group, "networks": len(cases)}
+            | {key: sum(getattr(case, key) for case in cases) for key in sums}
+            | {"disagreements": sum(bool(case.disagreement) for case in cases)}
+            for group, cases in groups.items()
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``mdcs validate --format json`` prints."""
+        return document(
+            passed=self.passed,
+            engines=list(self._engines),
+            families=self.to_rows(),
+            disagreements=self._disagreements,
+        )
+
+    def write_junit(self, file: FilePath) -> None:
+        """Save the run as JUnit XML, a test case for each network."""
+        root = ElementTree.Element("testsuites")
+        suite = ElementTree.SubElement(root, "testsuite", name="mdcs validate")
+        suite.set("tests", str(len(self._cases)))
+        suite.set("failures", str(len(self._disagreements)))
+        for case in self._cases:
+            names = {"classname": case.group, "name": printable(case.name)}
+            test = ElementTree.SubElement(suite, "testcase", names, time=f"{case.seconds:.3f}")
+            if found := case.disagreement:
+                message = printable(f"{found['engine']}: {found['message']}")
+                ElementTree.SubElement(test, "failure", message=message).text = found["reproduce"]
+            elif case.undecided:
+                ElementTree.SubElement(test, "skipped", message="a limit left it undecided")
+        write_text(file, ElementTree.tostring(root, "unicode", xml_declaration=True) + "\n")
+
+    def __str__(self) -> str:
+        lines = [format_rows(self.to_rows(), "table")]
+        for found in self._disagreements[:_SAVED]:
+            lines.append(printable(f"{found['network']}, {found['engine']}: {found['message']}"))
+            lines += [f"  Reproduce it with: {found['reproduce']}"] if found["reproduce"] else []
+        lines.append(
+            f"{counted(len(self._disagreements), 'disagreement')} over "
+            f"{counted(len(self._cases), 'network')}; engines: {', '.join(self._engines)}."
+        )
+        return "\n".join(lines)
+
+    @property
+    def _disagreements(self) -> list[dict[str, Any]]:
+        return [case.disagreement for case in self._cases if case.disagreement]
+
+
+def validate(
+    networks: int | Sequence[Problem] = 200,
+    *,
+    seed: int = 0,
+    families: Sequence[str] = (),
+    as_printed: bool = False,
+    save_to: FilePath | None = None,
+    time_limit: float | None = 60,
+    progress: Progress | None = None,
+) -> Validation:
+    """Set every engine against both oracles and brute force, at several demands.
+
+    Parameters
+    ----------
+    networks
+        How many random networks to draw, or your own problems.
+    families
+        The families to draw from; by default all.
+    as_printed
+        Validate Algorithm 2 as the paper prints it, instead of the engines. It loses answers.
+    save_to
+        A folder for disagreements, each shrunk to a small network.
+    time_limit
+        Seconds for each engine and each verification. What passes it counts as undecided.
+    """
+    engines = [AS_PRINTED] if as_printed else list(ENGINES)
+    Limits(time_limit=time_limit)
+    if isinstance(networks, int):
+        require_count("--networks", networks)
+        for family in families:
+            require_choice("--family", family, FAMILIES)
+        total, specimens = networks, _drawn(networks, list(families or FAMILIES), seed)
+    else:
+        total, specimens = len(networks), (("own", Specimen.of(each)) for each in networks)
+
+    run = Validation(engines)
+    judge = _Judge(engines, time_limit)
+    for number, (group, specimen) in enumerate(specimens, 1):
+        if progress:
+            progress(f"network {number:,} of {total:,}")
+        case, start = _Case(group, specimen.name), time.monotonic()
+        run._cases.append(case)
+        for variant in _at_several_demands(specimen):
+            case.demands += 1
+            if found := judge.disagreement(variant, case):
+                folder = save_to if len(run._disagreements) < _SAVED else None
+                case.disagreement = _reported(judge, variant, found, folder)
+                break
+        case.seconds = time.monotonic() - start
+    return run
+
+
+@dataclass
+class _Judge:
+    engines: Sequence[str]
+    time_limit: float | None
+
+    def disagreement(self, specimen: Specimen, case: _Case) -> _Disagreement | None:
+        problem = specimen.problem()
+        answers: dict[tuple[tuple[str, ...], ...], str] = {}  # equal answers are judged once
+        try:
+            for engine in self.engines:
+                try:
+                    answers.setdefault(tuple(self.answer(problem, engine)), engine)
+                except LimitError:
+                    case.undecided += 1
+            truth = _brute_force(problem)
+            case.brute_forced += truth is not None
+            for answer, engine in answers.items():
+                verdict = verify_within(problem, answer, self._limits(), "both")
+                if verdict.faults:
+                    return _Disagreement(engine, verdict.faults[0].message)
+                if truth is not None and (odd := truth ^ set(map(frozenset, answer))):
+                    sample = braces(min(map(sorted, odd)))
+                    return _Disagreement(engine, f"brute force and the oracles differ on {sample}.")
+            case.sets += max(map(len, answers), default=0)
+        except LimitError:
+            case.undecided += 1
+        return None
+
+    def answer(self, problem: Problem, engine: str) -> Answer:
+        if engine != AS_PRINTED:
+            return [each.components for each in solve_within(problem, engine, self._limits())]
+        reduction = reduce_problem(problem, capped=False)
+        cuts = minimal_cuts(reduction.network, self._limits().check)
+        return [
+            tuple(reduction.components[member].id for member in failed)
+            for _, failed in minimal_d_cut_sets(cuts, reduction.network.demand, as_printed=True)
+            if len(failed) <= (problem.max_order or len(failed))
+        ]
+
+    def _limits(self) -> Limits:
+        return Limits(time_limit=self.time_limit)
+
+
+def _drawn(count: int, families: list[str], seed: int) -> Iterator[tuple[str, Specimen]]:
+    attempt = seed * 10**9
+    for number in range(count):
+        family = families[number % len(families)]
+        while not _is_valid(specimen := random_specimen(family, attempt := attempt + 1)):
+            pass
+        yield family, specimen
+
+
+def _is_valid(specimen: Specimen) -> bool:
+    try:
+        specimen.problem()
+    except InputError:
+        return False
+    return True
+
+
+def _at_several_demands(specimen: Specimen) -> list[Specimen]:
+    """Its own demand, shares of the maximum flow, and one capacity, where ties arise."""
+    problem = specimen.problem()
+    demands = [problem.demand]
+    if problem.max_flow.is_finite():
+        demands += [EXACT.multiply(problem.max_flow, EXACT.create_decimal(s)) for s in _SHARES]
+    fitting = (c.capacity for c in problem._components if 0 < c.capacity < problem.max_flow)
+    demands.append(max(fitting, default=problem.demand))
+    return [replace(specimen, demand=spelled(demand)) for demand in sorted(set(demands))]
+
+
+def _brute_force(problem: Problem) -> set[frozenset[str]] | None:
+    instance = Instance(plain_data(problem))
+    if len(instance.failing) > _BRUTE_FORCE_COMPONENTS:
+        return None
+    router = Router(instance)
+    found: list[frozenset[int]] = []
+    for order in range(1, (problem.max_order or len(instance.failing)) + 1):
+        for failed in map(frozenset, combinations(instance.failing, order)):
+            if not any(map(failed.issuperset, found)) and not router.carries(failed):
+                found.append(failed)
+    return {frozenset(instance.names(failed)) for failed in found}
+
+
+def _reported(
+    judge: _Judge, specimen: Specimen, found: _Disagreement, folder: FilePath | None
+) -> dict[str, Any]:
+    reproduce = None
+    if folder is not None:
+        judge = replace(judge, engines=[found.engine])
+        specimen, found = _shrunk(judge, specimen, found)
+        reproduce = _saved(judge, specimen, found.engine, Path(folder))
+    return {"network": specimen.name, **found._asdict(), "reproduce": reproduce}
+
+
+def _shrunk(
+    judge: _Judge, specimen: Specimen, found: _Disagreement
+) -> tuple[Specimen, _Disagreement]:
+    while True:
+        for simpler in filter(_is_valid, specimen.simpler()):
+            if still := judge.disagreement(simpler, _Case("", "")):
+                specimen, found = simpler, still
+                break
+        else:
+            return specimen, found
+
+
+def _saved(judge: _Judge, specimen: Specimen, engine: str, folder: Path) -> str:
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder / f"{Path(specimen.name).name}.csv"
+    command = f"mdcs verify {specimen.save(path)} --oracle both"
+    if engine == AS_PRINTED:
+        rows = [{"components": names} for names in judge.answer(specimen.problem(), engine)]
+        write_text(path.with_suffix(".jsonl"), format_rows(rows, "jsonl"))
+        command += f" --claim {shlex.quote(str(path.with_suffix('.jsonl')))}"
+    else:
+        command += f" --engine {engine}"
+    write_text(path.with_suffix(".sh"), command + "\n")
+    return command

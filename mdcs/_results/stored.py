@@ -1,0 +1,165 @@
+"""Reading answers back: mdcs's own result files, and any tool's list of sets."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from mdcs._engines.family import TupleFamily
+from mdcs._errors import InputError, MdcsError, quoted, suggestion
+from mdcs._files import FilePath
+from mdcs._model.problem import Problem
+from mdcs._model.reduction import reduce_problem
+from mdcs._model.restoring import restored
+from mdcs._readers.delimited import numbered_rows
+from mdcs._readers.document import Document
+from mdcs._results.cut_sets import CutSets
+from mdcs._results.writers import INCOMPLETE
+from mdcs._text import from_csv_cell, require_known_version
+
+_MAX_BYTES = 1 << 30
+_CSV_HEADER = re.compile(r'"?order"?([,;\t])"?component_1')
+
+Entry = tuple[str, list[str]]  # where a set stands in the file, and its ids
+
+
+@dataclass
+class Claim:
+    """A file that lists sets, as JSON, JSON Lines, CSV or plain text."""
+
+    document: Document
+    result: Any  # the whole JSON value, if the file is one
+
+    @classmethod
+    def read(cls, path: FilePath) -> Claim:
+        document = Document(path, most=_MAX_BYTES)
+        text = document.text.strip()
+        result = None
+        if re.match(r'\{\s*"|\[\s*[\[{\]]', text):
+            try:
+                result = json.loads(text, parse_int=str, parse_float=str)
+            except RecursionError:
+                raise document.error(1, "it is nested too deeply to be a list of sets.") from None
+            except json.JSONDecodeError as error:
+                if error.msg != "Extra data":
+                    raise _not_json(document, error.lineno, error) from None
+        if isinstance(result, dict):
+            require_known_version(result.get("format_version", 1), document.name)
+            if "components" in result or result.keys() == {"format_version", "complete", "listed"}:
+                result = None  # JSON Lines, of a single line
+        return cls(document, result)
+
+    def problem(self) -> Problem:
+        if not isinstance(self.result, dict) or "problem" not in self.result:
+            raise self.document.error(
+                None,
+                "it does not hold its network. Give the network and the problem options, or a "
+                "result saved by mdcs solve --format json without --count.",
+            )
+        return restored(self.result["problem"], self.document.name)
+
+    def sets(self, known: Collection[str]) -> list[list[str]]:
+        sets = []
+        for place, names in self._entries(known):
+            for name in names:
+                if name not in known:
+                    raise InputError(
+                        f"{self.document.name}, {place}: {quoted(name)} is not a component. "
+                        + suggestion(name, known)
+                    )
+            sets.append(names)
+        return sets
+
+    def _entries(self, known: Collection[str]) -> Iterator[Entry]:
+        if self.result is not None:
+            listed = self.result.get("cut_sets") if isinstance(self.result, dict) else self.result
+            if not isinstance(listed, list):
+                raise self.document.error(None, "it lists no cut_sets. Solve without --count.")
+            return (self._entry(f"set {n}", entry) for n, entry in enumerate(listed, 1))
+        if header := _CSV_HEADER.match(self.document.text):
+            return self._csv_entries(header[1])
+        return self._line_entries(known)
+
+    def _entry(self, place: str, entry: Any) -> Entry:
+        names = entry.get("components") if isinstance(entry, dict) else entry
+        if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+            raise InputError(
+                f'{self.document.name}, {place}: this is no set. Write it like ["1", "2"].'
+            )
+        return place, names
+
+    def _csv_entries(self, separator: str) -> Iterator[Entry]:
+        rows = numbered_rows(self.document, separator)
+        header = next(rows)[1]
+        for line, row in rows:
+            cells = dict(zip(header, row, strict=False))
+            require_known_version(cells.get("format_version") or 1, self.document.name)
+            if any(row) and row[0] != INCOMPLETE:
+                names = [cell for key, cell in cells.items() if key.startswith("component_")]
+                yield f"line {line}", [from_csv_cell(name) for name in names if name]
+
+    def _line_entries(self, known: Collection[str]) -> Iterator[Entry]:
+        for number, line in enumerate(map(str.strip, self.document.text.split("\n")), 1):
+            if line in known:
+                yield f"line {number}", [line]
+            elif re.match(r'\{\s*"\w+"\s*:', line):
+                try:
+                    entry = json.loads(line, parse_int=str, parse_float=str)
+                except (json.JSONDecodeError, RecursionError) as error:
+                    raise _not_json(self.document, number, error) from None
+                require_known_version(entry.get("format_version", 1), self.document.name)
+                if "listed" not in entry:
+                    yield self._entry(f"line {number}", entry)
+            elif line:
+                names = _names_in(line, known)
+                if not line.startswith("#") or names[0] in known:
+                    yield f"line {number}", names
+
+
+def read_result(file: FilePath) -> CutSets:
+    """Open a result that was saved as JSON, with its problem. Nothing is solved or verified."""
+    claim = Claim.read(file)
+    problem = claim.problem()
+    reduction = reduce_problem(problem)
+    number = {component.id: index for index, component in enumerate(reduction.components)}
+    sets = [[number[name] for name in names] for names in claim.sets(number)]
+    result = claim.result
+    try:
+        if [] in sets or len(sets) != int(result["listed"]):
+            raise ValueError
+        reached = None if result["complete"] is True else _complete_to(result, sets)
+        return CutSets(problem, reduction, TupleFamily(sets), str(result["engine"]), reached)
+    except MdcsError:
+        raise
+    except (KeyError, TypeError, ValueError):
+        raise claim.document.error(None, "the result has been altered. Solve again.") from None
+
+
+def _complete_to(result: dict[str, Any], sets: list[list[int]]) -> int:
+    """A list can be short because its run was stopped, or because it was cut at a limit."""
+    orders, listed = [], len(sets)
+    if result["complete_to_order"] is not None:
+        orders.append(int(result["complete_to_order"]))
+    for order, count in result["count_by_order"].items():
+        listed -= int(count)
+        if listed < 0:
+            orders.append(int(order) - 1)
+    return min(orders)
+
+
+def _names_in(line: str, known: Collection[str]) -> list[str]:
+    if line[0] + line[-1] in ("{}", "[]", "()"):
+        line = line[1:-1]
+    pieces = re.split(r"[,;\t]", line) if re.search(r"[,;\t]", line) else [line]
+    if len(pieces) == 1 and line.strip() not in known:
+        pieces = line.split()
+    stripped = (piece.strip() for piece in pieces)
+    return [name if name in known else name.strip("\"'") for name in stripped if name]
+
+
+def _not_json(document: Document, line: int, error: Exception) -> InputError:
+    reason = getattr(error, "msg", "it is nested too deeply")
+    return document.error(line, f"this is not valid JSON ({reason}). Save the result again.")
