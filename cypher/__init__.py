@@ -1,0 +1,1 @@
+"""The schema and the named questions. Installed as `mdcs._cypher`."""

@@ -1,0 +1,9 @@
+// The sets that contain a component, the smallest first.
+// $analysis (analysis): the id of the analysis
+// $component (component): its name
+// $limit (integer, default 20): the most rows to return
+MATCH (c:Component {name: $component})<-[:INCLUDES]-(s:CutSet)
+MATCH (s)-[:FOUND_BY]->(a:Analysis {id: $analysis, finished: true})
+RETURN s.components AS components, s.size AS size, s.residual_flow AS residual_flow
+ORDER BY s.place
+LIMIT $limit
