@@ -3,6 +3,11 @@ from ._errors import InfeasibleDemandError as InfeasibleDemandError
 from ._errors import InputError as InputError
 from ._errors import LimitError as LimitError
 from ._errors import MdcsError as MdcsError
+from ._graph.database import delete_analysis as delete_analysis
+from ._graph.database import export as export
+from ._graph.database import export_csv as export_csv
+from ._graph.database import query as query
+from ._graph.database import questions as questions
 from ._info import info as info
 from ._model.network import Network as Network
 from ._model.problem import Problem as Problem

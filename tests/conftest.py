@@ -20,13 +20,13 @@ settings.load_profile("seeded")
 def cli(tmp_path):
     """Runs the real program in a scratch folder, and insists on its exit code."""
 
-    def run(*args, code=0, **options):
+    def run(*args, code=0, timeout=120, **options):
         done = subprocess.run(
             [sys.executable, "-m", "mdcs", *map(str, args)],
             cwd=tmp_path,
             capture_output=True,
             encoding="utf-8",
-            timeout=120,
+            timeout=timeout,
             **options,
         )
         assert "Traceback" not in done.stderr

@@ -1,6 +1,7 @@
 """Networks for the tests, and answers by brute force that share no code with mdcs."""
 
 import math
+import os
 import random
 from decimal import Decimal
 from fractions import Fraction
@@ -8,6 +9,7 @@ from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
+import pytest
 from hypothesis import assume
 from hypothesis import strategies as st
 
@@ -20,6 +22,12 @@ PAPER = EXAMPLES / "malinowski.csv"
 PAPER_ARGS = (PAPER, "-s", "s", "-t", "t", "-d", "10")
 PAPER_SETS = "6; 5 4; 8 11; 8 4; 11 4; 1; 11 9; 10 9; 10 11; 4 7 10; 7 11; 3 2; 5 7 9; 7 8 9"
 ENGINES = ("reference", "cuts")
+
+
+def require(condition, reason):
+    """A missing service skips a test, except in CI, where it fails it."""
+    if not condition:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
 
 def sets_in(text):

@@ -11,6 +11,8 @@ from typing import Any
 from mdcs._files import write_text
 from mdcs._text import format_rows, printable, to_json_page
 
+WRONG_ANSWER, BAD_INPUT, LIMIT_REACHED, INTERRUPTED = 1, 2, 3, 130
+
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.1
 _START = time.monotonic()
@@ -45,6 +47,12 @@ clear_progress = _line.clear
 def notice(text: str) -> None:
     clear_progress()
     print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+def require_verified(verified: bool | None) -> None:
+    if verified is False:
+        notice("The oracle rejects this answer. See why with mdcs verify.")
+        sys.exit(WRONG_ANSWER)
 
 
 def emit(text: str, output: str | None) -> None:

@@ -12,6 +12,7 @@ import click
 
 from mdcs import __version__
 from mdcs._cli import console
+from mdcs._cli.console import BAD_INPUT, INTERRUPTED, LIMIT_REACHED
 from mdcs._errors import LimitError, MdcsError
 
 # Each command is the function of its name in the module given here, loaded on demand.
@@ -22,8 +23,11 @@ COMMANDS = {
     "verify": "proving",
     "recheck": "proving",
     "validate": "proving",
+    "export": "graph",
+    "query": "graph",
+    "delete": "graph",
+    "demo": "graph",
 }
-BAD_INPUT, LIMIT_REACHED, INTERRUPTED = 2, 3, 130
 
 
 class _Commands(click.Group):

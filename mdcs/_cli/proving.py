@@ -28,8 +28,6 @@ from mdcs._proof.verification import ORACLES, Verification, recheck_within, veri
 from mdcs._results.stored import Claim
 from mdcs._text import braces, document, printable
 
-WRONG_ANSWER = 1
-
 
 @click.command()
 @problem_options
@@ -139,7 +137,7 @@ def validate(
         run.write_junit(junit)
     console.emit_result(format, output, run.to_dict(), f"{run}\n", run.to_rows())
     if run.to_dict()["disagreements"]:
-        sys.exit(WRONG_ANSWER)
+        sys.exit(console.WRONG_ANSWER)
     if not run.passed:
         raise LimitError("Some checks are undecided. Raise --time-limit, or add --max-order K.")
 
@@ -160,4 +158,4 @@ def _own_problems(question: Question) -> list[Problem]:
 def _conclude(verdict: Verification, format: str, output: str | None, heading: str = "") -> None:
     console.emit_result(format, output, verdict.to_dict(), f"{heading}{verdict}\n")
     if not verdict.verified:
-        sys.exit(WRONG_ANSWER)
+        sys.exit(console.WRONG_ANSWER)

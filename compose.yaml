@@ -1,0 +1,16 @@
+# A Neo4j for your own use, on this machine only:
+#   export NEO4J_URI=bolt://localhost:7687 NEO4J_PASSWORD=<8 characters or more>
+#   docker compose up -d
+# Neo4j Browser is then at http://localhost:7474.
+services:
+  neo4j:
+    image: neo4j:5.26-community
+    environment:
+      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD first}
+    ports:
+      - 127.0.0.1:7474:7474
+      - 127.0.0.1:7687:7687
+    volumes:
+      - data:/data
+volumes:
+  data:

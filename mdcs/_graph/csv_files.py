@@ -1,0 +1,62 @@
+"""The graph's rows as CSV, for Ladybug's COPY and for `neo4j-admin database import`."""
+
+from __future__ import annotations
+
+import csv
+from pathlib import Path
+from typing import Any
+
+from mdcs._files import FilePath, atomic_folder
+from mdcs._graph.content import LIST_SEPARATOR, Content, Rows, Table
+from mdcs._graph.questions import cypher_text
+from mdcs._limits import Progress
+
+_BATCH = 100_000
+
+
+def append_rows(path: Path, table: Table, rows: Rows) -> None:
+    with path.open("a", encoding="utf-8", newline="") as stream:
+        cells = rows if table.ends else ([_cell(value) for value in row] for row in rows)
+        csv.writer(stream).writerows(cells)
+
+
+def write_import_files(
+    content: Content, verified: bool | None, folder: FilePath, progress: Progress
+) -> str:
+    """Write the files, and return the command that loads them when run in their folder."""
+    options = ["--multiline-fields=true", "--array-delimiter=U+001F"]
+    with atomic_folder(folder) as draft:
+
+        def write(table: Table, rows: Rows) -> None:
+            path = draft / f"{table.name}.csv"
+            if not path.exists():
+                path.write_text(",".join(_header(table)) + "\n", "utf-8")
+                kind = "relationships" if table.ends else "nodes"
+                options.append(f"--{kind}={table.name}={path.name}")
+            append_rows(path, table, rows)
+
+        for table, rows in content.frame(verified, finished=True):
+            write(table, rows)
+        for batch in content.batches(_BATCH):
+            for table, rows in content.tables_of(batch):
+                write(table, rows)
+            progress(f"writing set {batch.sets[-1][2]:,} of {content.count:,}")
+        command = " ".join(["neo4j-admin database import full neo4j", *options])
+        (draft / "import.sh").write_text(command + "\n", "utf-8")
+        (draft / "schema.cypher").write_text(cypher_text("schema/neo4j.cypher"), "utf-8")
+    return command
+
+
+def _header(table: Table) -> list[str]:
+    if table.ends:
+        return [f":START_ID({table.ends[0]})", f":END_ID({table.ends[1]})"]
+    _, *others = table.columns.items()
+    return [f"id:ID({table.name})", *(f"{name}:{kind}" for name, kind in others)]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        return LIST_SEPARATOR.join(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "Infinity" if value == float("inf") else value

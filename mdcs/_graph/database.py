@@ -1,0 +1,224 @@
+"""Exporting to a graph database, asking it questions, and deleting from it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from mdcs._errors import DatabaseError, InputError, listed, quoted, suggestion
+from mdcs._files import FilePath
+from mdcs._graph.content import Content
+from mdcs._graph.csv_files import write_import_files
+from mdcs._graph.questions import NamedQuestion, Parameter, library
+from mdcs._graph.store import Row, Store
+from mdcs._limits import Limits, Progress
+from mdcs._results.cut_sets import CutSets
+from mdcs._text import document
+
+DEFAULT_FILE = "mdcs.lbdb"
+Auth = tuple[str, str] | None
+
+_NAMES = {
+    "component": "MATCH (:Analysis {id: $key})-[:OF_NETWORK]->(:Network)<-[:IN_NETWORK]-(:Vertex)"
+    "<-[:STARTS_AT]-(c:Component) RETURN c.name AS name",
+    "vertex": "MATCH (:Analysis {id: $key})-[:OF_NETWORK]->(:Network)<-[:IN_NETWORK]-(v:Vertex) "
+    "RETURN v.name AS name",
+}
+
+
+def export(
+    cut_sets: CutSets,
+    db: FilePath | None = None,
+    *,
+    verify: bool = False,
+    auth: Auth = None,
+    progress: Progress | None = None,
+) -> dict[str, Any]:
+    """Write an answer to a graph database. Writing it again changes nothing, or finishes it.
+
+    Parameters
+    ----------
+    db
+        A Neo4j address such as ``"bolt://localhost"``, or the path of an embedded database. By
+        default ``NEO4J_URI``, or else the file ``mdcs.lbdb``.
+    verify
+        Run the oracle first, and record its verdict on the analysis.
+    auth
+        A user and a password; by default ``NEO4J_USERNAME`` and ``NEO4J_PASSWORD``.
+
+    Returns
+    -------
+    dict
+        ``analysis`` (its id), ``count``, ``verified``, and ``written``, which is false if the
+        database had it already.
+    """
+    content, limits = Content(cut_sets), Limits(progress=progress)
+    with open_store(db, auth, writable=True) as store:
+        return export_to(store, content, verdict(cut_sets, verify, limits), limits.progress)
+
+
+def export_csv(
+    cut_sets: CutSets, folder: FilePath, *, verify: bool = False, progress: Progress | None = None
+) -> dict[str, Any]:
+    """Write the same graph to a new folder, as files for ``neo4j-admin database import``.
+
+    Returns what `export` does, and the ``command`` to run in that folder.
+    """
+    content, limits = Content(cut_sets), Limits(progress=progress)
+    return export_files(folder, content, verdict(cut_sets, verify, limits), limits.progress)
+
+
+def questions() -> list[dict[str, Any]]:
+    """The named questions: each one's ``name``, ``parameters``, ``summary`` and ``cypher``."""
+    return [
+        {
+            "name": question.name,
+            "parameters": [parameter.name for parameter in question.parameters],
+            "summary": question.summary,
+            "cypher": question.cypher,
+        }
+        for question in library().values()
+    ]
+
+
+def query(
+    name: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    cypher: str | None = None,
+    db: FilePath | None = None,
+    auth: Auth = None,
+) -> list[Row]:
+    """Ask a named question, or run your own Cypher. Neither can change the database.
+
+    The parameter ``analysis`` may be the start of an id, and may be left out if the database holds
+    one analysis. `export` describes `db` and `auth`.
+    """
+    if (name is None) == (cypher is None):
+        raise InputError("Give either a question's name or --cypher TEXT.")
+    if name is not None and name not in library():
+        raise InputError(f"No question is called {quoted(name)}. {suggestion(name, library())}")
+    with open_store(db, auth) as store:
+        holds_analyses = store.holds_analyses()
+        if name is None:
+            return store.read(cypher or "", **(parameters or {}))
+        question = library()[name]
+        if not holds_analyses and not question.parameters:
+            return []
+        return store.read(question.cypher, **_bound(store, question, parameters or {}))
+
+
+def delete_analysis(analysis: str, db: FilePath | None = None, *, auth: Auth = None) -> str:
+    """Delete the analysis whose id starts like this, and return its whole id.
+
+    Its network goes too, unless another analysis has it.
+    """
+    if not analysis:
+        raise InputError("No analysis is named. See them with: mdcs query analyses")
+    with open_store(db, auth, writable=True, must_exist=True) as store:
+        key: str = _analysis(store, analysis, "the analysis")["analysis"]
+        store.delete(key)
+    return key
+
+
+def open_store(
+    db: FilePath | None, auth: Auth, writable: bool = False, must_exist: bool = False
+) -> Store:
+    place = os.fspath(db or os.environ.get("NEO4J_URI") or DEFAULT_FILE)
+    if "://" in place:
+        from mdcs._graph.neo4j_store import Neo4jStore
+
+        return Neo4jStore(place, auth)
+    if (must_exist or not writable) and not os.path.exists(place):
+        raise DatabaseError(f"There is no database {place}. Write one with mdcs export --db PATH.")
+    from mdcs._graph.ladybug_store import LadybugStore
+
+    return LadybugStore(place, writable)
+
+
+def verdict(cut_sets: CutSets, wanted: bool, limits: Limits) -> bool | None:
+    if not wanted:
+        return None
+    from mdcs._proof.verification import verify_within
+
+    return verify_within(cut_sets, None, limits).verified
+
+
+def export_to(store: Store, content: Content, verified: bool | None, progress: Progress) -> Row:
+    return _receipt(content, verified, store.export(content, verified, progress))
+
+
+def export_files(
+    folder: FilePath, content: Content, verified: bool | None, progress: Progress
+) -> Row:
+    command = write_import_files(content, verified, folder, progress)
+    return _receipt(content, verified, True) | {"command": command}
+
+
+def _receipt(content: Content, verified: bool | None, written: bool) -> Row:
+    return document(
+        analysis=content.analysis_id, count=content.count, verified=verified, written=written
+    )
+
+
+def _bound(store: Store, question: NamedQuestion, given: Mapping[str, Any]) -> Row:
+    names = [parameter.name for parameter in question.parameters]
+    for name in given.keys() - names:
+        takes = listed(names) or "none"
+        raise InputError(f"{question.name} has no parameter {quoted(name)}. It takes {takes}.")
+    values: Row = {}
+    for parameter in question.parameters:
+        value = given.get(parameter.name, parameter.default)
+        if value is None and parameter.name != "analysis":
+            raise InputError(f"{question.name} needs a value. Add -p {parameter.name}=VALUE.")
+        values[parameter.name] = _value(store, parameter, value, values.get("analysis"))
+    return values
+
+
+def _value(store: Store, parameter: Parameter, value: Any, analysis: str | None) -> Any:
+    if parameter.kind == "analysis":
+        found = _analysis(store, value, f"-p {parameter.name}=ID", only_finished=value is None)
+        if not found["finished"]:
+            raise InputError(f"The export of {found['analysis']} is unfinished. Run it again.")
+        return found["analysis"]
+    if parameter.kind == "integer":
+        if not (str(value).isascii() and str(value).isdigit()) or len(str(value)) > 15:
+            raise InputError(f"{parameter.name} is {quoted(value)}. Give a whole number.")
+        return int(value)
+
+    # A mistyped name must not read as "in no set", or as "safe".
+    kind = parameter.kind.removesuffix("s")
+    known = {row["name"] for row in store.read(_NAMES[kind], key=analysis)}
+    is_list = isinstance(value, Iterable) and not isinstance(value, str)
+    names = list(map(str, value if is_list else [value]))
+    if parameter.kind == "components":
+        names = [n for text in names for n in ([text] if text in known else text.split(","))]
+    if not names or (len(names) > 1 and parameter.kind == kind):
+        raise InputError(f"{len(names)} names are given for {parameter.name}. Give one.")
+    for name in set(names) - known:
+        raise InputError(f"{quoted(name)} is no {kind} of this network. {suggestion(name, known)}")
+    return names[0] if parameter.kind == kind else list(dict.fromkeys(names))
+
+
+def _analysis(store: Store, start: object, remedy: str, only_finished: bool = False) -> Row:
+    rows = store.read(library()["analyses"].cypher) if store.holds_analyses() else []
+    rows = [
+        row
+        for row in rows
+        if row["analysis"].startswith("" if start is None else str(start))
+        and (row["finished"] or not only_finished)
+    ]
+    if len(rows) == 1:
+        return rows[0]
+    like = "" if start is None else f" whose id starts with {quoted(start)}"
+    if not rows:
+        raise InputError(
+            f"{store.name} has no {'finished ' * only_finished}analysis{like}. "
+            "Write one with mdcs export, or list them with mdcs query analyses."
+        )
+    keys = listed([row["analysis"] for row in rows], 4)
+    raise InputError(
+        f"{store.name} has {len(rows):,} analyses{like}: {keys}. "
+        f"List them with mdcs query analyses, and name one as {remedy}."
+    )
