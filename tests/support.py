@@ -21,7 +21,7 @@ EXAMPLES = ROOT / "examples"
 PAPER = EXAMPLES / "malinowski.csv"
 PAPER_ARGS = (PAPER, "-s", "s", "-t", "t", "-d", "10")
 PAPER_SETS = "6; 5 4; 8 11; 8 4; 11 4; 1; 11 9; 10 9; 10 11; 4 7 10; 7 11; 3 2; 5 7 9; 7 8 9"
-ENGINES = ("reference", "cuts")
+ENGINES = ("reference", "cuts", "diagram", "search")
 
 
 def require(condition, reason):

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from mdcs import _kernels
 from mdcs._engines.cuts import CutsEngine
+from mdcs._engines.diagram import DiagramEngine
+from mdcs._engines.search import SearchEngine
 from mdcs._engines.engine import Engine
 from mdcs._engines.family import Family
 from mdcs._engines.reference import ReferenceEngine
@@ -14,7 +16,7 @@ from mdcs._errors import LimitError
 from mdcs._limits import Limits
 from mdcs._model.flow_network import FlowNetwork
 
-ENGINES: dict[str, type[Engine]] = {engine.name: engine for engine in (CutsEngine, ReferenceEngine)}
+ENGINES: dict[str, type[Engine]] = {engine.name: engine for engine in (CutsEngine, DiagramEngine, SearchEngine, ReferenceEngine)}
 
 
 class Outcome(NamedTuple):

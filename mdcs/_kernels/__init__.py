@@ -1,7 +1,8 @@
 """The compiled loops. Without a compiler they are missing, and plain Python serves.
 
 The code that adds capacities lives in `.pxi` files and is compiled twice: as `narrow` on 64-bit
-integers, and as `wide` on 256-bit ones for long decimals.
+integers, and as `wide` on 256-bit ones for long decimals. The diagram's states are also compiled
+as `small`, on 16 bits.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from mdcs._kernels import narrow
     from mdcs._model.flow_network import FlowNetwork
 
-_MODULES = ("narrow", "rows", "set_index", "wide", "worker")
+_MODULES = ("bdd", "minimising", "narrow", "rows", "set_index", "small", "wide", "worker", "zdd")
 
 
 class Kernels(NamedTuple):
@@ -27,6 +28,9 @@ class Kernels(NamedTuple):
     by_capacity: Callable[..., narrow.CutList]
     Findings: type[narrow.Findings]
     Sifter: type[narrow.Sifter]
+    Searcher: type[narrow.Searcher]
+    Frontier: type[narrow.Frontier]
+    Unfolding: type[narrow.Unfolding]
 
 
 @cache
@@ -42,4 +46,8 @@ def for_network(network: FlowNetwork) -> Kernels | None:
     if not available() or bits > 255:
         return None
     module = import_module(f"{__name__}.{'narrow' if bits <= 63 else 'wide'}")
-    return Kernels(*(getattr(module, name) for name in Kernels._fields))
+    kernels = Kernels(*(getattr(module, name) for name in Kernels._fields))
+    if 2 * network.demand >= 1 << 15:
+        return kernels
+    small = import_module(f"{__name__}.small")
+    return kernels._replace(Frontier=small.Frontier, Unfolding=small.Unfolding)

@@ -1,8 +1,10 @@
-// The integer type of capacities: 64 bits, or 256 where MDCS_WIDE is defined.
+// The integer type of capacities: 64 bits, or 16 with MDCS_SMALL, or 256 with MDCS_WIDE.
 #pragma once
 #include <cstdint>
 
-#ifndef MDCS_WIDE
+#if defined(MDCS_SMALL)
+typedef int16_t amount;
+#elif !defined(MDCS_WIDE)
 typedef int64_t amount;
 #else
 // Two's complement in standard C++, since not every compiler has wider integers of its own.

@@ -16,7 +16,7 @@ cdef enum:
 
 cdef amount to_amount(value) except *:
     cdef int64_t low = value & (1 << CHUNK_BITS) - 1
-    cdef amount result = low
+    cdef amount result = <amount>low
     if value >> CHUNK_BITS:
         result += to_amount(value >> CHUNK_BITS) * (1 << CHUNK_BITS)
     return result

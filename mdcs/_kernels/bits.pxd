@@ -54,3 +54,16 @@ cdef inline int size_outside(const word* bits, const word* other, int width) noe
     for i in range(1, width):
         size += count_bits(bits[i] & ~other[i])
     return size
+
+
+cdef inline size_t power_of_two(size_t least) noexcept nogil:
+    cdef size_t size = 16
+    while size < least:
+        size *= 2
+    return size
+
+
+cdef inline word mix(word first, word second) noexcept nogil:
+    """A hash of two 32-bit numbers."""
+    cdef word mixed = (first << 32 | second) * 0x9E3779B97F4A7C15ULL
+    return (mixed ^ mixed >> 32) * 0x9E3779B97F4A7C15ULL >> 28

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 SOURCE, SINK = 0, 1
@@ -29,6 +29,8 @@ class FlowNetwork:
     arcs: tuple[Arc, ...]
     component_count: int
     demand: int
+    # Only a hint: for the second half of each split node, the first.
+    inlet_of: Mapping[int, int] = field(default_factory=dict)
 
     def capacities(self) -> list[int]:
         """The capacity of each component."""

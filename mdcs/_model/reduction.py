@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from mdcs import _kernels
@@ -40,9 +40,10 @@ def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
     arcs = _arcs(problem._components, problem._sources, problem._sinks, units)
     owners = sorted({arc.component for arc in arcs} - {NEVER_FAILS})
     number = {owner: index for index, owner in enumerate(owners)} | {NEVER_FAILS: NEVER_FAILS}
-    arcs = [Arc(*arc[:4], number[arc.component]) for arc in arcs]
+    network = renumbered((Arc(*arc[:4], number[arc.component]) for arc in arcs), len(owners), demand)
+    inlet_of = {new.head: new.tail for new, old in zip(network.arcs, arcs, strict=True) if old.head < 0}
     return Reduction(
-        renumbered(arcs, len(owners), demand),
+        replace(network, inlet_of=inlet_of),
         tuple(problem._components[owner] for owner in owners),
         Decimal(step).scaleb(-places, EXACT),
     )
@@ -73,7 +74,7 @@ def _arcs(
     units: Mapping[Decimal, int],
     shrink: bool = True,
 ) -> list[Arc]:
-    """Arcs whose `component` is an index into `components`."""
+    """Arcs whose `component` is an index into `components`. Outlets have negative numbers."""
     limiting = {part.tail for part in components if part.is_node}
     vertex: dict[str, int] = {}
 
@@ -103,7 +104,7 @@ def _arcs(
 
     # A node becomes an arc from where its links come in to where they go out.
     nodes = [(number(part.tail), i) for i, part in enumerate(components) if part.is_node]
-    outlet = {inlet: len(vertex) + 2 + offset for offset, (inlet, _) in enumerate(nodes)}
+    outlet = {inlet: -inlet for inlet, _ in nodes}
     split = [Arc(v, outlet[v], units[components[i].capacity], False, owner(i)) for v, i in nodes]
     for arc in arcs:
         tail, head, capacity, two_way, component = arc

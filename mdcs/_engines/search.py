@@ -1,0 +1,57 @@
+"""The `search` engine, for the N-k question on networks of any size.
+
+It finishes one order before it starts the next, so a run that is stopped is still complete up to
+some order.
+"""
+
+from __future__ import annotations
+
+from array import array
+from operator import methodcaller
+
+from mdcs._engines.engine import Engine
+from mdcs._engines.family import Family, ListedFamily
+from mdcs._model.flow_network import FlowNetwork
+from mdcs._model.shrinking import series_parts
+
+_MOST_PARTS = 32  # each part has tables as long as the list of components
+
+
+class SearchEngine(Engine):
+    name = "search"
+
+    def __init__(self, network: FlowNetwork, max_order: int | None, jobs: int) -> None:
+        super().__init__(network, max_order, jobs)
+        self._rows: dict[int, bytearray] = {}
+
+    def solve(self) -> Family:
+        kernels, run = self.kernels, self.run
+        from mdcs._kernels.rows import sort_rows
+        from mdcs._kernels.worker import Tickets
+
+        parts = series_parts(self.network)
+        teams = [
+            [kernels.Searcher(part, run) for _ in range(run.jobs)]
+            for part in (parts if len(parts) <= _MOST_PARTS else [self.network])
+        ]
+        ranks = array("i", range(self.network.component_count))
+        for order in range(1, self.max_order + 1):
+            run.status = f"order {order}, {sum(self.partial().counts.values()):,} sets so far"
+            found = bytearray()
+            for team in teams:
+                run.each(methodcaller("search", order, Tickets()), team)
+                rows = memoryview(bytearray().join(each.rows() for each in team)).cast("i")
+                rows = rows[: sort_rows(rows, order, ranks) * order]
+                for searcher in team:
+                    searcher.learn(rows, order)
+                found += rows
+            self._rows[order], self.complete_to_order = found, order
+            teams = [team for team in teams if any(each.more_may_exist for each in team)]
+            if not teams:
+                break
+        return self.partial()
+
+    def partial(self) -> Family:
+        rows, size = dict(self._rows), array("i").itemsize
+        counts = {order: len(data) // (order * size) for order, data in rows.items() if data}
+        return ListedFamily(counts, lambda order: rows[order].copy(), self.network.component_count)

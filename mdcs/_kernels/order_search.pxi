@@ -1,0 +1,280 @@
+# The minimal d-cut-sets of one order, given all the smaller ones: branch and bound on flows.
+#
+# The bound. Cap at u each component that may still fail. If d + r·u then gets through, no r more
+# failures suffice, since each takes at most u from any cut. If it does not, the minimum cut says
+# whether to raise u, to lower it, or to branch on the cut's largest component: either it fails, or
+# it is protected and loses its cap.
+#
+# The sides. Every member of a minimal set crosses the one cut that falls short. So a failed
+# component's tail joins the sources and its head the sinks. The extra flow between them soon rules
+# out a failure that is far from any bottleneck.
+
+from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
+
+from mdcs._kernels.worker cimport Tickets, Worker, draw, poll
+
+cdef enum Fate:
+    OPEN
+    PROTECTED
+    FAILED
+
+
+@cython.final
+cdef class Searcher(Worker):
+    """One thread's search. The threads share nothing but their tickets."""
+
+    cdef Flow flow
+    cdef amount demand, unlimited
+    cdef vector[amount] limit  # by half-arc: its capacity as it counts now
+    cdef vector[vector[amount]] saved_room, saved_limit  # by depth
+    cdef vector[char] fate
+    cdef vector[int] failed, spared, marked  # in the order of their decisions
+    # The smaller sets: the last working member of one is protected, or D would contain it.
+    cdef vector[vector[int]] known, known_with
+    cdef vector[int] working
+    # The minimum cut: its capacity that cannot fail, and the rest by increasing capacity.
+    cdef amount fixed
+    cdef vector[amount] open_capacity
+    cdef int largest
+    cdef vector[int] found
+    cdef readonly bint more_may_exist
+    cdef Tickets tickets
+    cdef size_t ticket, subtrees, shared_depth
+
+    def __init__(self, network, run):
+        Worker.__init__(self, run)
+        self.flow = Flow(network)
+        self.demand = self.flow.demand
+        self.limit.resize(self.flow.room.size())
+        self.fate.resize(network.component_count, OPEN)
+        self.known_with.resize(network.component_count)
+
+    def learn(self, const int[::1] rows, int order):
+        """Take note of sets of a finished order."""
+        cdef size_t start, i
+        for start in range(0, rows.shape[0], order):
+            self.known.resize(self.known.size() + 1)
+            for i in range(start, start + order):
+                self.known.back().push_back(rows[i])
+                self.known_with[rows[i]].push_back(<int>self.working.size())
+            self.working.push_back(order)
+            if order == 1:
+                self.fate[rows[start]] = PROTECTED
+
+    def search(self, int order, Tickets tickets):
+        """Do this thread's share of one order."""
+        self.tickets, self.subtrees, self.shared_depth = tickets, 0, 1 if order <= 3 else 2
+        self.more_may_exist = False
+        self.unlimited = self.demand * (order + 1)
+        self.saved_room.resize(order)
+        self.saved_limit.resize(order)
+        self.found.clear()
+        with nogil:
+            self.ticket = draw(tickets)
+            self.restart(0)
+            self.explore(order, 0, 0)
+
+    def rows(self):
+        """The bytes of the last order's sets. One can be found under two orientations."""
+        return (<char*>self.found.data())[:self.found.size() * sizeof(int)]
+
+    cdef int explore(self, int r, amount value, amount u) except -1 nogil:
+        """Find the sets with r more failures. The flow has this value, under caps of u."""
+        cdef amount target, wanted, ceiling = self.demand
+        cdef size_t mark = self.spared.size()
+        cdef int component
+        while True:
+            poll(self)
+            target = self.demand + u * r
+            if value < target:
+                value += self.flow.augment(target - value)
+            if value >= target:
+                self.more_may_exist |= u > 0
+                break
+            self.read_cut()
+            wanted = self.sufficient_cap(r, u)
+            if u < wanted <= ceiling:
+                u = wanted if r else self.demand
+                self.apply_cap(u)
+            elif 0 <= wanted < u:
+                u = ceiling = wanted
+                value = 0
+                self.restart(u)
+            elif r and self.largest != NEVER_FAILS:
+                component = self.largest
+                self.try_failing(component, r, value, u)
+                self.protect(component, u)
+            else:
+                if not r:
+                    self.found.insert(self.found.end(), self.failed.begin(), self.failed.end())
+                break
+        self.release(mark)
+        return 0
+
+    cdef int read_cut(self) except -1 nogil:
+        cdef const int* first = self.flow.halves.first.data()
+        cdef const int* heads = self.flow.halves.head.data()
+        cdef const amount* capacity = self.flow.halves.capacity.data()
+        cdef int i, vertex, half, component
+        cdef amount most = 0
+        self.fixed, self.largest = 0, NEVER_FAILS
+        self.open_capacity.clear()
+        for i in range(self.flow.reached):
+            vertex = self.flow.queue[i]
+            for half in range(first[vertex], first[vertex + 1]):
+                if self.flow.visited[heads[half]] == self.flow.visit:
+                    continue
+                component = self.flow.halves.component[half]
+                if component == NEVER_FAILS or self.fate[component] != OPEN:
+                    self.fixed += self.limit[half]
+                elif capacity[half] > 0:
+                    self.open_capacity.push_back(capacity[half])
+                    if capacity[half] > most:
+                        most, self.largest = capacity[half], component
+        sort(self.open_capacity.begin(), self.open_capacity.end())
+        return 0
+
+    cdef amount sufficient_cap(self, int r, amount u) noexcept nogil:
+        """The cap nearest to u under which this cut carries d + r·cap, or -1 if there is none.
+
+        While k components are capped, the cut carries below + k·cap.
+        """
+        cdef int i, capped, count = <int>self.open_capacity.size()
+        cdef amount below = self.fixed, lowest = -1, highest, none = -1
+        if below >= self.demand:
+            lowest = 0
+        for i in range(max(count - r, 0)):
+            capped = count - i
+            if lowest < 0 and below + self.open_capacity[i] * (capped - r) >= self.demand:
+                lowest = (self.demand - below + (capped - r - 1)) // (capped - r)
+            below += self.open_capacity[i]
+        if lowest < 0 or u < lowest:
+            return lowest
+        for i in range(max(count - r, 0), count + 1):
+            capped = count - i
+            if capped < r:
+                highest = (below - self.demand) // (r - capped)
+                if i == count or highest < self.open_capacity[i]:
+                    return highest
+            if i < count:
+                below += self.open_capacity[i]
+        return none
+
+    cdef int try_failing(self, int component, int r, amount value, amount u) except -1 nogil:
+        """Explore the component's failure, once for each way in which it can cross the cut."""
+        cdef size_t depth = self.failed.size(), mark = self.spared.size()
+        cdef size_t marked = self.marked.size(), sources = self.flow.sources.size()
+        cdef int half, crossing
+        cdef bint is_saved = False
+        cdef amount left
+        for crossing in self.flow.halves_of[component]:
+            if self.take_sides(component, crossing) and self.claim(depth + 1):
+                if not is_saved:
+                    self.saved_room[depth] = self.flow.room
+                    self.saved_limit[depth] = self.limit
+                    is_saved = True
+                left = value
+                for half in self.flow.halves_of[component]:
+                    if half == crossing:
+                        left -= self.limit[half] - self.flow.room[half]
+                    elif half != self.flow.twin[crossing]:
+                        left += self.limit[half] - self.flow.room[half]
+                self.fail(component, r > 1, u)
+                self.explore(r - 1, left, u)
+                self.repair(component, r > 1)
+                self.release(mark)
+                self.flow.room = self.saved_room[depth]
+                self.limit = self.saved_limit[depth]
+            while self.marked.size() > marked:
+                self.flow.side[self.marked.back()] = INNER
+                self.marked.pop_back()
+            self.flow.sources.resize(sources)
+        return 0
+
+    cdef inline bint claim(self, size_t depth) noexcept nogil:
+        if depth != self.shared_depth:
+            return True
+        self.subtrees += 1
+        if self.subtrees - 1 > self.ticket:
+            self.ticket = draw(self.tickets)
+        return self.subtrees - 1 == self.ticket
+
+    cdef bint take_sides(self, int component, int crossing) except -1 nogil:
+        """Place the ends so that this arc crosses the cut, and the component's other runs back."""
+        cdef int half, tail, head
+        for half in self.flow.halves_of[component]:
+            tail, head = self.flow.halves.head[self.flow.twin[half]], self.flow.halves.head[half]
+            if half != crossing:
+                tail, head = head, tail
+            if not (self.place(tail, SOURCE_SIDE) and self.place(head, SINK_SIDE)):
+                return False
+        return True
+
+    cdef inline bint place(self, int vertex, char side) except -1 nogil:
+        if self.flow.side[vertex] == INNER:
+            self.flow.side[vertex] = side
+            self.marked.push_back(vertex)
+            if side == SOURCE_SIDE:
+                self.flow.sources.push_back(vertex)
+        return self.flow.side[vertex] == side
+
+    cdef int fail(self, int component, bint look_ahead, amount u) except -1 nogil:
+        cdef int half, known, member
+        self.fate[component] = FAILED
+        self.failed.push_back(component)
+        for half in self.flow.halves_of[component]:
+            self.limit[half] = self.limit[self.flow.twin[half]] = 0
+            self.flow.room[half] = self.flow.room[self.flow.twin[half]] = 0
+        if look_ahead:
+            for known in self.known_with[component]:
+                self.working[known] -= 1
+                if self.working[known] == 1:
+                    for member in self.known[known]:
+                        if self.fate[member] == OPEN:
+                            self.protect(member, u)
+        return 0
+
+    cdef void repair(self, int component, bint look_ahead) noexcept nogil:
+        cdef int known
+        self.fate[component] = OPEN
+        self.failed.pop_back()
+        if look_ahead:
+            for known in self.known_with[component]:
+                self.working[known] += 1
+
+    cdef inline int protect(self, int component, amount u) except -1 nogil:
+        cdef int half
+        self.fate[component] = PROTECTED
+        self.spared.push_back(component)
+        for half in self.flow.halves_of[component]:
+            self.set_limit(half, u)
+        return 0
+
+    cdef inline void release(self, size_t mark) noexcept nogil:
+        while self.spared.size() > mark:
+            self.fate[self.spared.back()] = OPEN
+            self.spared.pop_back()
+
+    cdef void apply_cap(self, amount u) noexcept nogil:
+        cdef int half
+        for half in range(<int>self.limit.size()):
+            self.set_limit(half, u)
+
+    cdef void restart(self, amount u) noexcept nogil:
+        """Empty the network, since its flow may not fit under lower caps."""
+        self.apply_cap(u)
+        self.flow.room = self.limit
+
+    cdef inline void set_limit(self, int half, amount u) noexcept nogil:
+        cdef int component = self.flow.halves.component[half]
+        cdef amount limit = self.flow.halves.capacity[half]
+        cdef char fate = PROTECTED if component == NEVER_FAILS else self.fate[component]
+        if fate == OPEN:
+            limit = min(limit, u)
+        elif fate == FAILED:
+            limit = 0
+        elif limit == self.demand:  # no cut through it can fall short
+            limit = self.unlimited
+        self.flow.room[half] = self.flow.room[half] + limit - self.limit[half]
+        self.limit[half] = limit
