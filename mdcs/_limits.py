@@ -35,6 +35,7 @@ class Limits:
         time_limit: float | None = None,
         max_memory: int | str | None = None,
         progress: Progress | None = None,
+        notify: Progress | None = None,
     ) -> None:
         require_count("--jobs", jobs)
         if time_limit is not None and not time_limit > 0:
@@ -43,6 +44,7 @@ class Limits:
         self.time_limit = time_limit
         self.max_memory = None if max_memory is None else _bytes(max_memory)
         self.progress = progress or (lambda _status: None)
+        self.notify = notify or (lambda _advice: None)
         self._start = time.monotonic()
         self._memory_checked = 0.0
 

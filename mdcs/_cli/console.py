@@ -49,6 +49,10 @@ def notice(text: str) -> None:
     print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
 
 
+def note(text: str) -> None:
+    notice(f"Note: {text}")
+
+
 def require_verified(verified: bool | None) -> None:
     if verified is False:
         notice("The oracle rejects this answer. See why with mdcs verify.")

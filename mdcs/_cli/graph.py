@@ -201,7 +201,7 @@ def demo(db: str | None) -> None:
 def _note_default_limit(name: str | None, values: dict[str, Any], count: int) -> None:
     for key, _, default in library()[name].parameters if name else ():
         if key == "limit" and key not in values and count == default:
-            console.notice(f"Note: only the first {count} rows are shown. Use -p limit=N for more.")
+            console.note(f"Only the first {count} rows are shown. Use -p limit=N for more.")
 
 
 def _json_or_text(text: str) -> Any:

@@ -63,7 +63,7 @@ class Question:
             decimal_mark=self.decimal_mark,
         )
         for warning in network._warnings if warn else ():
-            console.notice(f"Note: {warning}")
+            console.note(warning)
         return network
 
     @property
@@ -140,7 +140,7 @@ time_option = option("--time-limit", type=float, metavar="S", help="Stop after S
 memory_option = option("--max-memory", metavar="SIZE", help="Stop at this size, such as 4G.")
 limit_options = gathered(
     "limits",
-    functools.partial(Limits, progress=console.progress),
+    functools.partial(Limits, progress=console.progress, notify=console.note),
     ["jobs", "time_limit", "max_memory"],
     jobs_option,
     time_option,
@@ -150,7 +150,7 @@ limit_options = gathered(
 
 def _announced(_context: click.Context, _option: click.Parameter, engine: str) -> str:
     if engine == "auto" and not _kernels.available():
-        console.notice(f"Note: {why_not_compiled()} The slow reference engine serves.")
+        console.note(f"{why_not_compiled()} The slow reference engine serves.")
     return engine
 
 

@@ -30,13 +30,14 @@ class ListedFamily:
         self, counts: Mapping[int, int], load: Callable[[int], bytearray], component_count: int
     ) -> None:
         self.counts = dict(sorted(counts.items()))
-        self.rank_of_many: Sequence[int] | None = None  # the diagram's order, to list as it would
+        self.rank_of_many: Callable[[], Sequence[int]] | None = None  # to list as the diagram would
         self._load = load
         self._component_count = component_count
 
     def blocks(self, order: int) -> Iterator[Block]:
-        many = self.counts[order] > SORTED_ROWS
-        rank = (many and self.rank_of_many) or range(self._component_count)
+        rank: Sequence[int] = range(self._component_count)
+        if self.rank_of_many and self.counts[order] > SORTED_ROWS:
+            rank = self.rank_of_many()
         return sorted_blocks(self._load(order), order, rank)
 
 

@@ -1,35 +1,48 @@
 """The order in which the diagram takes the components. Its size depends on little else.
 
 A beam search places one node at a time and keeps the frontier, the placed nodes that still have
-unplaced neighbours, narrow.
+unplaced neighbours, cheap. The weights were fitted to state counts on grids and backbones.
 """
 
 from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, FlowNetwork
 
 MAX_WIDTH = 16
-_GROWTH = 4  # by about this much, one more node in the frontier multiplies the work
-_SEARCH_SHARE = 1 / 16  # of the estimated work, what is spent on a wider beam
-_WIDEST_BEAM = 400
 
-Placing = tuple[int, "Placing"] | None  # the last node, and those before it
+# A frontier node multiplies the work by this for its links on each side: none, one, two, more.
+_SIDE_WEIGHT = (1.6, 1.6, 2.2, 2.5)
+_APART_WEIGHT = 4  # while one terminal is behind the frontier and the other ahead of it
+_LOOK_AHEAD = 12  # steps; a wide frontier takes a while to narrow again
+_FIRST_BEAM, _WIDEST_BEAM = 3, 100
+_SEARCH_SHARE = 1 / 32  # of the estimated work, what a second and wider search may spend
+_TERMINALS = 1 << SOURCE | 1 << SINK
 
 
 @dataclass(frozen=True)
 class SweepOrder:
     steps: list[list[Arc]]  # a component's arcs, or one arc that cannot fail
-    width: int
-    work: float
 
     @property
     def components(self) -> list[int]:
         return [arcs[0].component for arcs in self.steps]
+
+
+class _Partial(NamedTuple):
+    """Some nodes placed. Sets of nodes are bit masks."""
+
+    work: float
+    load: float  # the work of one step at this frontier
+    placed: int
+    frontier: int
+    candidates: int
+    order: tuple[int, ...]
 
 
 def sweep_order(network: FlowNetwork, poll: Callable[[], None]) -> SweepOrder | None:
@@ -41,67 +54,69 @@ def sweep_order(network: FlowNetwork, poll: Callable[[], None]) -> SweepOrder | 
         if (tail := node_of[arc.tail]) != (head := node_of[arc.head]):
             neighbours[tail] |= 1 << head
             neighbours[head] |= 1 << tail
-    best = _beam_search(neighbours, 4, poll)
+    everywhere = sum(1 << node for node in set(node_of))
+
+    def search(beam: int) -> _Partial | None:
+        found = (_beam_search(neighbours, start, beam, poll) for start in (_TERMINALS, everywhere))
+        return min(filter(None, found), default=None)
+
+    best = search(_FIRST_BEAM)
     if best is None:
         return None
-    beam = min(int(best[0] * _SEARCH_SHARE / len(neighbours) ** 2), _WIDEST_BEAM)
-    if beam > 4:
-        best = min(best, _beam_search(neighbours, beam, poll) or best)
-    work, width, placed = best
-    return SweepOrder(_steps(network, node_of, placed), width, work)
+    beam = min(int(best.work * _SEARCH_SHARE / len(neighbours) ** 2), _WIDEST_BEAM)
+    if beam > _FIRST_BEAM:
+        best = min(best, search(beam) or best)
+    return SweepOrder(_steps(network, node_of, best.order))
 
 
 def _beam_search(
-    neighbours: list[int], beam: int, poll: Callable[[], None]
-) -> tuple[float, int, list[int]] | None:
-    """The work, the width and the nodes' order."""
-    # Starting at a terminal keeps the other out of the states for longest.
-    kept: list[tuple[float, float, int, int, int, int, Placing]] = [
-        (0, 0, 1, 1 << end, 1 << end, neighbours[end], (end, None)) for end in (SOURCE, SINK)
-    ]
-    while kept and kept[0][5]:
+    neighbours: list[int], starts: int, beam: int, poll: Callable[[], None]
+) -> _Partial | None:
+    kept = [_Partial(0, 1, 0, 0, starts, ())]
+    while kept and kept[0].candidates:
         poll()
-        grown: dict[int, tuple[float, float, int, int, int, int, Placing]] = {}
-        for _, work, width, placed, frontier, candidates, placing in kept:
-            for node in _members(candidates):
-                now_placed = placed | 1 << node
-                unplaced = ~now_placed
-                links = neighbours[node] & placed
-                after = frontier | 1 << node
+        grown: dict[int, tuple[float, float, float, int, int, _Partial]] = {}
+        for before in kept:
+            for node in _members(before.candidates):
+                placed = before.placed | 1 << node
+                links = neighbours[node] & before.placed
+                frontier = before.frontier | 1 << node
+                load = before.load * _weight(neighbours[node], placed)
+                for other in _members(links):
+                    load *= _weight(neighbours[other], placed)
+                    load /= _weight(neighbours[other], before.placed)
                 for other in _members(links | 1 << node):
-                    if not neighbours[other] & unplaced:
-                        after ^= 1 << other
-                size = after.bit_count()
-                if (after >> 2).bit_count() > MAX_WIDTH:
+                    if not neighbours[other] & ~placed:
+                        frontier ^= 1 << other
+                if (frontier & ~_TERMINALS).bit_count() > MAX_WIDTH:
                     continue
-                peak = max(size, frontier.bit_count())
-                total = work + _GROWTH**peak * links.bit_count()
-                # A wide frontier takes several steps to narrow again.
-                rank = total + 6 * _GROWTH**size
-                if now_placed not in grown or rank < grown[now_placed][0]:
-                    reachable = (candidates | neighbours[node]) & unplaced
-                    grown[now_placed] = (
-                        *(rank, total, max(width, size)),
-                        *(now_placed, after, reachable, (node, placing)),
-                    )
-        kept = heapq.nsmallest(beam, grown.values(), key=lambda entry: entry[0])
-    if not kept:
-        return None
-    _, work, width, *_, placing = kept[0]
-    order = []
-    while placing:
-        node, placing = placing
-        order.append(node)
-    return work, width, order[::-1]
+                are_apart = (placed & _TERMINALS).bit_count() == 1 and not frontier & _TERMINALS
+                factor = _APART_WEIGHT if are_apart else 1
+                work = before.work + factor * (load + before.load) / 2 * links.bit_count()
+                rank = work + _LOOK_AHEAD * factor * load
+                if placed not in grown or rank < grown[placed][0]:
+                    grown[placed] = rank, work, load, frontier, node, before
+        kept = []
+        for placed in heapq.nsmallest(beam, grown, key=lambda placed: grown[placed][0]):
+            _, work, load, frontier, node, before = grown[placed]
+            candidates = (before.candidates * bool(before.placed) | neighbours[node]) & ~placed
+            kept.append(_Partial(work, load, placed, frontier, candidates, (*before.order, node)))
+    return kept[0] if kept else None
 
 
-def _steps(network: FlowNetwork, node_of: list[int], order: list[int]) -> list[list[Arc]]:
+def _weight(neighbours: int, placed: int) -> float:
+    behind = (neighbours & placed).bit_count()
+    ahead = neighbours.bit_count() - behind
+    return _SIDE_WEIGHT[min(behind, 3)] * _SIDE_WEIGHT[min(ahead, 3)] if ahead else 1
+
+
+def _steps(network: FlowNetwork, node_of: list[int], order: Sequence[int]) -> list[list[Arc]]:
     place = {node: index for index, node in enumerate(order)}
     groups: dict[int, list[Arc]] = defaultdict(list)
     last_neighbour = dict(place)
     for index, arc in enumerate(network.arcs):
         groups[~index if arc.component == NEVER_FAILS else arc.component].append(arc)
-        for here, there in (arc[:2], arc[1::-1]):
+        for here, there in (arc.tail, arc.head), (arc.head, arc.tail):
             node = node_of[here]
             last_neighbour[node] = max(last_neighbour[node], place[node_of[there]])
 

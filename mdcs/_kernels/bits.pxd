@@ -8,6 +8,7 @@ cdef extern from "portable.h" nogil:
     int lowest_bit(word bits)
     int count_bits(word bits)
     void prefetch(const void* address)
+    void prefer_huge_pages(void* start, size_t size)
 
 
 cdef inline int words_for(size_t bits) noexcept nogil:

@@ -46,9 +46,9 @@ cdef class Frontier(Worker):
     cdef readonly bint is_too_wide
 
     def __init__(self, steps, demand, run):
-        """Each step is (arcs, a mask of the slots that enter the frontier, one of those that leave).
+        """Each step is its arcs, and masks of the slots that enter and that leave the frontier.
 
-        An arc is (tail's slot, head's slot, capacity, can_fail). Slot 0 is the source and 1 the sink.
+        An arc is (tail's slot, head's slot, capacity, can_fail). The terminals hold slots 0 and 1.
         """
         Worker.__init__(self, run)
         self.demand = to_amount(demand)

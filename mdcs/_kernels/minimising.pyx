@@ -5,28 +5,22 @@ Threads take the nodes of one level at a time, and share a table of nodes that n
 """
 
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, realloc
-from libcpp.atomic cimport atomic, memory_order_acquire
+from libcpp.atomic cimport atomic, memory_order_acquire, memory_order_release
 from libcpp.vector cimport vector
 
 from mdcs._kernels.bdd cimport MOST_NODES, TERMINALS, Bdd, Node
-from mdcs._kernels.bits cimport mix, power_of_two, prefetch
+from mdcs._kernels.bits cimport mix, power_of_two, prefer_huge_pages, prefetch
 from mdcs._kernels.worker cimport Barrier, Tickets, Worker, draw, poll
 from mdcs._kernels.zdd cimport EMPTY_SET, NO_SET, Zdd
 
 cdef enum:
     BLOCK = 256  # threads take nodes, and numbers for new ones, this many at a time
     FULL = 0x7FFFFFFF  # in place of a node: the table has to grow first
-    MOST_MEMOS = 1 << 22
-
-cdef struct Memo:
-    uint32_t family, removed, result
 
 cdef struct Hand:  # what a thread keeps to itself
     Node* nodes
-    Memo* memos
-    size_t memo_mask
     uint32_t next_node, end_node
 
 
@@ -36,7 +30,10 @@ cdef class Minimiser(Worker):
     cdef vector[uint32_t] minimal  # for each node of the BDD
     cdef Node* nodes
     cdef atomic[uint32_t]* slots
-    cdef size_t capacity  # of `nodes`; there are twice as many slots
+    # Differences worked out before. The place and the removed family together give the other
+    # family, so an entry fits one word, which no thread can see half written.
+    cdef atomic[uint64_t]* memos
+    cdef size_t capacity  # of `nodes` and `memos`; there are twice as many slots
     cdef Tickets tickets, blocks
     cdef Barrier barrier
     cdef atomic[int] is_full
@@ -55,15 +52,13 @@ cdef class Minimiser(Worker):
     def __dealloc__(self):
         free(self.nodes)
         free(self.slots)
+        free(self.memos)
 
     def minimise(self, size_t thread):
-        cdef vector[Memo] memos
-        cdef Hand hand
+        cdef Hand hand = Hand(self.nodes, 0, 0)
         cdef size_t start = TERMINALS, end, count = self.bdd.nodes.size()
         cdef bint must_grow
         with nogil:
-            memos.resize(min(power_of_two(count // 2), <size_t>MOST_MEMOS))
-            hand = Hand(self.nodes, memos.data(), memos.size() - 1, 0, 0)
             while start < count:
                 end = start
                 while end < count and self.bdd.nodes[end].level == self.bdd.nodes[start].level:
@@ -82,8 +77,6 @@ cdef class Minimiser(Worker):
         """The nodes that the root reaches, numbered in an order that no thread has influenced."""
         cdef Zdd zdd = Zdd(component_of)
         cdef vector[uint32_t] number
-        free(self.slots)
-        self.slots = NULL
         with nogil:
             number.resize(min(self.capacity, BLOCK * draw(self.blocks)))
             number[EMPTY_SET] = EMPTY_SET
@@ -125,9 +118,10 @@ cdef class Minimiser(Worker):
             return family
         if removed == family:
             return NO_SET
-        cdef Memo* memo = hand.memos + (mix(family, removed) & hand.memo_mask)
-        if memo.family == family and memo.removed == removed:
-            return memo.result
+        cdef atomic[uint64_t]* memo = self.memos + (family + mix(0, removed) & self.capacity - 1)
+        cdef uint64_t known = memo.load(memory_order_acquire)
+        if known >> 32 == removed:
+            return <uint32_t>known
         cdef Node theirs = hand.nodes[removed]
         cdef uint32_t low, high = ours.high, result = family
         if ours.level < theirs.level:
@@ -141,7 +135,7 @@ cdef class Minimiser(Worker):
         if low != ours.low or high != ours.high:
             result = self.node(hand, ours.level, low, high)
         if result != FULL:
-            memo[0] = Memo(family, removed, result)
+            memo.store(<uint64_t>removed << 32 | result, memory_order_release)
         return result
 
     cdef inline uint32_t node(self, Hand* hand, uint32_t level, uint32_t low,
@@ -205,8 +199,13 @@ cdef class Minimiser(Worker):
             self.nodes, self.capacity = <Node*>nodes, capacity
             free(self.slots)
             self.slots = <atomic[uint32_t]*>calloc(2 * capacity, sizeof(uint32_t))
-        if not nodes or not self.slots:
+            free(self.memos)
+            self.memos = <atomic[uint64_t]*>calloc(capacity, sizeof(uint64_t))
+        if not nodes or not self.slots or not self.memos:
             raise MemoryError
+        prefer_huge_pages(self.nodes, capacity * sizeof(Node))
+        prefer_huge_pages(self.slots, 2 * capacity * sizeof(uint32_t))
+        prefer_huge_pages(self.memos, capacity * sizeof(uint64_t))
         return 0
 
     cdef uint32_t copy(self, uint32_t old, uint32_t* number, vector[Node]& nodes) except? 0 nogil:

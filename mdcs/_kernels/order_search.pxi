@@ -5,6 +5,9 @@
 # whether to raise u, to lower it, or to branch on the cut's largest component: either it fails, or
 # it is protected and loses its cap.
 #
+# Lifting. A bottleneck of arcs that will not fail holds the flow, and so u, down. Then the branch
+# is on such an arc: either the cut crosses it, or it does not and its capacity can be unlimited.
+#
 # The sides. Every member of a minimal set crosses the one cut that falls short. So a failed
 # component's tail joins the sources and its head the sinks. The extra flow between them soon rules
 # out a failure that is far from any bottleneck.
@@ -28,13 +31,18 @@ cdef class Searcher(Worker):
     cdef amount demand, unlimited
     cdef vector[amount] limit  # by half-arc: its capacity as it counts now
     cdef vector[vector[amount]] saved_room, saved_limit  # by depth
+    cdef size_t depth
     cdef vector[char] fate
+    cdef vector[char] is_lifted  # by half-arc: the cuts that cross it have been explored
+    cdef vector[int] lifted
     cdef vector[int] failed, spared, marked  # in the order of their decisions
     # The smaller sets: the last working member of one is protected, or D would contain it.
     cdef vector[vector[int]] known, known_with
     cdef vector[int] working
     # The minimum cut: its capacity that cannot fail, and the rest by increasing capacity.
     cdef amount fixed
+    cdef amount certain  # the part of `fixed` between vertices that already have their sides
+    cdef int largest_fixed  # the half-arc, among the others
     cdef vector[amount] open_capacity
     cdef int largest
     cdef vector[int] found
@@ -47,6 +55,7 @@ cdef class Searcher(Worker):
         self.flow = Flow(network)
         self.demand = self.flow.demand
         self.limit.resize(self.flow.room.size())
+        self.is_lifted.resize(self.limit.size())
         self.fate.resize(network.component_count, OPEN)
         self.known_with.resize(network.component_count)
 
@@ -67,8 +76,6 @@ cdef class Searcher(Worker):
         self.tickets, self.subtrees, self.shared_depth = tickets, 0, 1 if order <= 3 else 2
         self.more_may_exist = False
         self.unlimited = self.demand * (order + 1)
-        self.saved_room.resize(order)
-        self.saved_limit.resize(order)
         self.found.clear()
         with nogil:
             self.ticket = draw(tickets)
@@ -82,8 +89,8 @@ cdef class Searcher(Worker):
     cdef int explore(self, int r, amount value, amount u) except -1 nogil:
         """Find the sets with r more failures. The flow has this value, under caps of u."""
         cdef amount target, wanted, ceiling = self.demand
-        cdef size_t mark = self.spared.size()
-        cdef int component
+        cdef size_t mark = self.spared.size(), lifted = self.lifted.size()
+        cdef int component, half
         while True:
             poll(self)
             target = self.demand + u * r
@@ -93,15 +100,23 @@ cdef class Searcher(Worker):
                 self.more_may_exist |= u > 0
                 break
             self.read_cut()
+            if self.certain >= self.demand:
+                break
             wanted = self.sufficient_cap(r, u)
             if u < wanted <= ceiling:
                 u = wanted if r else self.demand
                 self.apply_cap(u)
+            elif 0 <= wanted < u and self.largest_fixed >= 0:
+                half = self.largest_fixed
+                self.try_crossing(half, r, value, u)
+                self.is_lifted[half] = True
+                self.lifted.push_back(half)
+                self.set_limit(half, u)
             elif 0 <= wanted < u:
                 u = ceiling = wanted
                 value = 0
                 self.restart(u)
-            elif r and self.largest != NEVER_FAILS:
+            elif r and self.largest >= 0:
                 component = self.largest
                 self.try_failing(component, r, value, u)
                 self.protect(component, u)
@@ -110,6 +125,9 @@ cdef class Searcher(Worker):
                     self.found.insert(self.found.end(), self.failed.begin(), self.failed.end())
                 break
         self.release(mark)
+        while self.lifted.size() > lifted:
+            self.is_lifted[self.lifted.back()] = False
+            self.lifted.pop_back()
         return 0
 
     cdef int read_cut(self) except -1 nogil:
@@ -117,8 +135,9 @@ cdef class Searcher(Worker):
         cdef const int* heads = self.flow.halves.head.data()
         cdef const amount* capacity = self.flow.halves.capacity.data()
         cdef int i, vertex, half, component
-        cdef amount most = 0
-        self.fixed, self.largest = 0, NEVER_FAILS
+        cdef amount most = 0, most_fixed = 0
+        self.fixed = self.certain = 0
+        self.largest = self.largest_fixed = -1
         self.open_capacity.clear()
         for i in range(self.flow.reached):
             vertex = self.flow.queue[i]
@@ -128,6 +147,10 @@ cdef class Searcher(Worker):
                 component = self.flow.halves.component[half]
                 if component == NEVER_FAILS or self.fate[component] != OPEN:
                     self.fixed += self.limit[half]
+                    if self.flow.side[vertex] != INNER and self.flow.side[heads[half]] != INNER:
+                        self.certain += self.limit[half]
+                    elif self.limit[half] > most_fixed:
+                        most_fixed, self.largest_fixed = self.limit[half], half
                 elif capacity[half] > 0:
                     self.open_capacity.push_back(capacity[half])
                     if capacity[half] > most:
@@ -163,17 +186,12 @@ cdef class Searcher(Worker):
 
     cdef int try_failing(self, int component, int r, amount value, amount u) except -1 nogil:
         """Explore the component's failure, once for each way in which it can cross the cut."""
-        cdef size_t depth = self.failed.size(), mark = self.spared.size()
-        cdef size_t marked = self.marked.size(), sources = self.flow.sources.size()
+        cdef size_t spared = self.spared.size(), marked = self.marked.size()
         cdef int half, crossing
-        cdef bint is_saved = False
         cdef amount left
         for crossing in self.flow.halves_of[component]:
-            if self.take_sides(component, crossing) and self.claim(depth + 1):
-                if not is_saved:
-                    self.saved_room[depth] = self.flow.room
-                    self.saved_limit[depth] = self.limit
-                    is_saved = True
+            if self.take_sides(component, crossing) and self.claim(self.failed.size() + 1):
+                self.save()
                 left = value
                 for half in self.flow.halves_of[component]:
                     if half == crossing:
@@ -183,14 +201,34 @@ cdef class Searcher(Worker):
                 self.fail(component, r > 1, u)
                 self.explore(r - 1, left, u)
                 self.repair(component, r > 1)
-                self.release(mark)
-                self.flow.room = self.saved_room[depth]
-                self.limit = self.saved_limit[depth]
-            while self.marked.size() > marked:
-                self.flow.side[self.marked.back()] = INNER
-                self.marked.pop_back()
-            self.flow.sources.resize(sources)
+                self.release(spared)
+                self.restore()
+            self.unplace(marked)
         return 0
+
+    cdef int try_crossing(self, int half, int r, amount value, amount u) except -1 nogil:
+        """Explore the cuts that cross an arc which does not fail."""
+        cdef size_t marked = self.marked.size()
+        if self.certain + self.limit[half] < self.demand and self.put_across(half):
+            self.save()
+            self.explore(r, value, u)
+            self.restore()
+        self.unplace(marked)
+        return 0
+
+    cdef inline int save(self) except -1 nogil:
+        if self.saved_room.size() == self.depth:
+            self.saved_room.resize(self.depth + 1)
+            self.saved_limit.resize(self.depth + 1)
+        self.saved_room[self.depth] = self.flow.room
+        self.saved_limit[self.depth] = self.limit
+        self.depth += 1
+        return 0
+
+    cdef inline void restore(self) noexcept nogil:
+        self.depth -= 1
+        self.flow.room.swap(self.saved_room[self.depth])
+        self.limit.swap(self.saved_limit[self.depth])
 
     cdef inline bint claim(self, size_t depth) noexcept nogil:
         if depth != self.shared_depth:
@@ -202,14 +240,40 @@ cdef class Searcher(Worker):
 
     cdef bint take_sides(self, int component, int crossing) except -1 nogil:
         """Place the ends so that this arc crosses the cut, and the component's other runs back."""
-        cdef int half, tail, head
+        cdef int half
         for half in self.flow.halves_of[component]:
-            tail, head = self.flow.halves.head[self.flow.twin[half]], self.flow.halves.head[half]
-            if half != crossing:
-                tail, head = head, tail
-            if not (self.place(tail, SOURCE_SIDE) and self.place(head, SINK_SIDE)):
+            if not self.put_across(half if half == crossing else self.flow.twin[half]):
                 return False
         return True
+
+    cdef bint put_across(self, int half) except -1 nogil:
+        cdef int tail = self.flow.halves.head[self.flow.twin[half]]
+        cdef int head = self.flow.halves.head[half]
+        cdef size_t i = self.marked.size()
+        if not (self.place(tail, SOURCE_SIDE) and self.place(head, SINK_SIDE)):
+            return False
+        while i < self.marked.size():
+            if not self.connect(self.marked[i]):
+                return False
+            i += 1
+        return True
+
+    cdef bint connect(self, int vertex) except -1 nogil:
+        """In a minimal cut the vertex has a path to its terminal. Follow that if it has one way."""
+        cdef char side = self.flow.side[vertex]
+        cdef int half, onward, other, way = -1
+        for half in range(self.flow.halves.first[vertex], self.flow.halves.first[vertex + 1]):
+            other = self.flow.halves.head[half]
+            onward = self.flow.twin[half] if side == SOURCE_SIDE else half
+            if self.flow.halves.capacity[onward] == 0:
+                continue
+            if self.flow.side[other] == side:
+                return True
+            if self.flow.side[other] == INNER:
+                if 0 <= way != other:
+                    return True
+                way = other
+        return way >= 0 and self.place(way, side)
 
     cdef inline bint place(self, int vertex, char side) except -1 nogil:
         if self.flow.side[vertex] == INNER:
@@ -218,6 +282,13 @@ cdef class Searcher(Worker):
             if side == SOURCE_SIDE:
                 self.flow.sources.push_back(vertex)
         return self.flow.side[vertex] == side
+
+    cdef inline void unplace(self, size_t marked) noexcept nogil:
+        while self.marked.size() > marked:
+            if self.flow.side[self.marked.back()] == SOURCE_SIDE:
+                self.flow.sources.pop_back()
+            self.flow.side[self.marked.back()] = INNER
+            self.marked.pop_back()
 
     cdef int fail(self, int component, bint look_ahead, amount u) except -1 nogil:
         cdef int half, known, member
@@ -274,7 +345,7 @@ cdef class Searcher(Worker):
             limit = min(limit, u)
         elif fate == FAILED:
             limit = 0
-        elif limit == self.demand:  # no cut through it can fall short
+        elif limit == self.demand or self.is_lifted[half]:  # no cut through it can fall short
             limit = self.unlimited
         self.flow.room[half] = self.flow.room[half] + limit - self.limit[half]
         self.limit[half] = limit

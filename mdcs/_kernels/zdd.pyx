@@ -8,9 +8,6 @@ from mdcs._kernels.bdd cimport TERMINALS, Node
 from mdcs._kernels.bits cimport has, word, words_for
 from mdcs._kernels.worker cimport Worker, poll
 
-cdef enum:
-    LANES = 4  # orders counted in one pass, which is bound by memory and not by arithmetic
-
 
 @cython.final
 cdef class Zdd:
@@ -60,30 +57,21 @@ cdef class Zdd:
     def count_by_order(self, int max_order, uint64_t modulus, run):
         """The number of sets of each order from 0 up, modulo a number below 2**63."""
         cdef Worker worker = Worker(run)
-        # Each node has the counts of LANES orders, after that of the order before them.
-        cdef vector[uint64_t] counts, result
-        cdef uint64_t* own
-        cdef const uint64_t* low
-        cdef const uint64_t* high
+        cdef vector[uint64_t] counts, fewer, result  # for each node: of this order, and the last
         cdef uint64_t total
         cdef size_t n
-        cdef int lane
         with nogil:
-            counts.resize(self.nodes.size() * (LANES + 1))
+            counts.resize(self.nodes.size())
+            fewer.resize(self.nodes.size())
             while <int>result.size() <= max_order:
-                counts[EMPTY_SET * (LANES + 1) + 1] = result.empty()
+                poll(worker)
+                counts.swap(fewer)
+                counts[EMPTY_SET] = result.empty()
                 for n in range(TERMINALS, self.nodes.size()):
-                    poll(worker)
-                    own = &counts[n * (LANES + 1)]
-                    low = &counts[<size_t>self.nodes[n].low * (LANES + 1)]
-                    high = &counts[<size_t>self.nodes[n].high * (LANES + 1)]
-                    own[0] = own[LANES]
-                    for lane in range(LANES):
-                        total = low[lane + 1] + high[lane]
-                        own[lane + 1] = total - modulus if total >= modulus else total
-                for lane in range(LANES):
-                    result.push_back(counts[<size_t>self.root * (LANES + 1) + lane + 1])
-        return list(result)[:max_order + 1]
+                    total = counts[self.nodes[n].low] + fewer[self.nodes[n].high]
+                    counts[n] = total - modulus if total >= modulus else total
+                result.push_back(counts[self.root])
+        return result
 
 
 @cython.final

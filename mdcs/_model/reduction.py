@@ -40,8 +40,12 @@ def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
     arcs = _arcs(problem._components, problem._sources, problem._sinks, units)
     owners = sorted({arc.component for arc in arcs} - {NEVER_FAILS})
     number = {owner: index for index, owner in enumerate(owners)} | {NEVER_FAILS: NEVER_FAILS}
-    network = renumbered((Arc(*arc[:4], number[arc.component]) for arc in arcs), len(owners), demand)
-    inlet_of = {new.head: new.tail for new, old in zip(network.arcs, arcs, strict=True) if old.head < 0}
+    network = renumbered(
+        (Arc(*arc[:4], number[arc.component]) for arc in arcs), len(owners), demand
+    )
+    inlet_of = {
+        new.head: new.tail for new, old in zip(network.arcs, arcs, strict=True) if old.head < 0
+    }
     return Reduction(
         replace(network, inlet_of=inlet_of),
         tuple(problem._components[owner] for owner in owners),

@@ -1,3 +1,4 @@
+import math
 import random
 from fractions import Fraction
 
@@ -101,7 +102,7 @@ def test_numbers_too_long_for_the_kernels_fall_to_the_reference():
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_time_limit_stops_the_engine(engine):
     with pytest.raises(mdcs.LimitError, match="time limit") as caught:
-        mdcs.solve(across(grid(10), "90%"), engine=engine, time_limit=0.2)
+        mdcs.solve(across(grid(10), "90%"), engine=engine, time_limit=0.5)
     assert not caught.value.partial.complete
 
 
@@ -115,3 +116,69 @@ def test_sets_found_before_a_stop_are_minimal():
         failed = set(row["components"])
         assert flow_after(problem, failed) < problem.demand
         assert all(flow_after(problem, failed - {one}) >= problem.demand for one in failed)
+
+
+@pytest.mark.parametrize("scale", [1, 37, 10**6, 10**30])
+@pytest.mark.parametrize("failing", ["links", "all"])
+def test_engines_agree_on_a_grid_at_every_width_of_integer(scale, failing):
+    graph, rng = grid(4), random.Random(1)
+    for *_, data in graph.edges(data=True):
+        data["capacity"] = data["capacity"] * scale + rng.randrange(scale)
+    for max_order in 5, None:
+        problem = across(graph, failing=failing, max_order=max_order)
+        expected = list(mdcs.solve(problem, engine="cuts"))
+        assert list(mdcs.solve(problem, engine="diagram")) == expected
+        if max_order:
+            assert list(mdcs.solve(problem, engine="search")) == expected
+            assert mdcs.verify(problem, expected)
+
+
+@pytest.mark.parametrize(("size", "count"), [(3, 12), (5, 8512), (7, 575_780_564)])
+def test_published_counts_of_self_avoiding_paths(size, count):
+    # OEIS A007764. The paths across a grid are the minimal cuts of its dual.
+    def face(row, column):
+        if 0 <= row < size - 1 and 0 <= column < size - 1:
+            return row, column
+        return "s" if row < 0 or column == size - 1 else "t"
+
+    dual = nx.MultiGraph()
+    for line in range(size):
+        for step in range(size - 1):
+            dual.add_edge(face(line - 1, step), face(line, step), capacity=1)
+            dual.add_edge(face(step, line - 1), face(step, line), capacity=1)
+    assert mdcs.minimal_d_cut_sets(dual, "s", "t", 1).count == count
+
+
+@pytest.mark.parametrize("engine", ["diagram", "auto"])
+def test_counts_beyond_64_bits_and_lazy_listing(engine):
+    bundle = nx.MultiGraph([(0, 1, {"capacity": 1})] * 200)
+    cut_sets = mdcs.solve(across(bundle, 100), engine=engine)
+    assert cut_sets.count_by_order == {101: math.comb(200, 101)}
+    assert len(next(iter(cut_sets))) == 101
+
+
+def test_auto_lists_very_many_sets_as_the_diagram_does(monkeypatch):
+    for module in "family", "diagram":
+        monkeypatch.setattr(f"mdcs._engines.{module}.SORTED_ROWS", 10)
+    problem = across(grid(4))
+    auto, cuts, diagram = (mdcs.solve(problem, engine=e) for e in ("auto", "cuts", "diagram"))
+    assert auto.engine == "cuts"
+    assert list(auto) == list(diagram) != list(cuts)
+
+
+def test_a_stopped_search_is_complete_up_to_an_order():
+    with pytest.raises(mdcs.LimitError, match="--max-order") as caught:
+        mdcs.solve(across(grid(12)), time_limit=1.5)
+    partial = caught.value.partial
+    order = min(partial.complete_to_order, 5)
+    assert order >= 2
+    assert mdcs.verify(across(grid(12), max_order=order), [s for s in partial if len(s) <= order])
+
+
+def test_auto_gives_up_on_a_hopeless_network(monkeypatch):
+    monkeypatch.setattr("mdcs._engines.choice._HOPELESS_SECONDS", 0.5)
+    with pytest.raises(mdcs.LimitError, match="No engine can list all") as caught:
+        mdcs.solve(across(grid(30)))
+    assert caught.value.partial.complete_to_order >= 1
+    with pytest.raises(mdcs.LimitError, match="too wide"):
+        mdcs.solve(across(grid(30)), engine="diagram")
