@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import TypeVar
 
 from mdcs._errors import InfeasibleDemandError, InputError, quoted, require_choice, require_count
-from mdcs._model.network import NODE_PREFIX, Link, Network
+from mdcs._model.network import NODE_PREFIX, Link, Network, Node
 from mdcs._model.problem import Component, Problem
 from mdcs._model.reduction import intact_max_flow
 from mdcs._model.terminals import NodeFinder, TerminalSpec, unlimited_by_default
@@ -22,6 +23,8 @@ from mdcs._numbers import (
     to_share,
     total,
 )
+
+T = TypeVar("T")
 
 FAILING = ("links", "nodes", "all")
 
@@ -57,8 +60,8 @@ def connect(
     finder = NodeFinder(network)
     named_sources = {} if source is None else finder.terminals(source, "source")
     named_sinks = {} if sink is None else finder.terminals(sink, "sink")
-    sources = unlimited_by_default(named_sources or network._sources)
-    sinks = unlimited_by_default(named_sinks or network._sinks)
+    sources = unlimited_by_default(named_sources or _without(network._sources, named_sinks))
+    sinks = unlimited_by_default(named_sinks or _without(network._sinks, named_sources))
     for terminals, role, option in (sources, "source", "-s"), (sinks, "sink", "-t"):
         if not terminals:
             raise InputError(f"No {role} is given. Name one with {option} NODE.")
@@ -75,7 +78,7 @@ def connect(
         _components=components,
         _sources=sources,
         _sinks=sinks,
-        _nodes=network._nodes,
+        _nodes=network._nodes | {name: Node(name) for name in sources.keys() - network._nodes},
     )
 
 
@@ -109,6 +112,10 @@ def demand_amount(problem: Problem, demand: Number | None) -> Decimal:
     if is_share and not problem.max_flow.is_finite():
         raise InputError("The maximum flow is unlimited, so it has no share. Give -d as a number.")
     return tidy(EXACT.multiply(amount, problem.max_flow).scaleb(-2, EXACT) if is_share else amount)
+
+
+def _without(terminals: dict[str, T], named: Collection[str]) -> dict[str, T]:
+    return {name: amount for name, amount in terminals.items() if name not in named}
 
 
 def _components(

@@ -25,6 +25,13 @@ _GROUPED = {
 }
 
 
+class TypedNumber(str):
+    """The text of a cell that a workbook holds as a number, so that its point is a decimal one."""
+
+    def strip(self, chars: str | None = None) -> str:
+        return self
+
+
 def to_flag(value: object, what: str) -> bool:
     flag = _FLAGS.get(str(value).strip().lower())
     if flag is None:

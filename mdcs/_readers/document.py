@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -46,8 +47,8 @@ class Document:
     def error(self, line: int | None, message: str) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {message}")
 
-    def line_at(self, offset: int) -> int:
-        return self.text.count("\n", 0, offset) + 1
+    def too_deep(self, line: int | None) -> InputError:
+        return self.error(line, f"it is nested over {MAX_DEPTH} levels deep. Check the file.")
 
     @cached_property
     def line_count(self) -> int:
@@ -80,7 +81,7 @@ class Document:
         return data
 
     def _decoded(self) -> str:
-        encoding = self._marked_encoding() or self._encoding
+        encoding = self._marked_encoding() or self._encoding or self._declared_encoding()
         try:
             return self.data.decode(encoding or "utf-8")
         except LookupError:
@@ -104,6 +105,11 @@ class Document:
         raise self.error(
             line, f"the text is not {encoding or 'UTF-8'}. Name its encoding with --encoding."
         )
+
+    def _declared_encoding(self) -> str | None:
+        declared = re.match(rb"""<\?xml[^>]*encoding=["']([A-Za-z][\w-]*)""", self.data[:200])
+        # Whoever declares UTF-16 in single bytes has saved the file as something else since.
+        return declared[1].decode() if declared and b"16" not in declared[1] else None
 
     def _marked_encoding(self) -> str | None:
         for mark, encoding in _MARKS:

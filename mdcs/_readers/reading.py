@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
@@ -44,6 +45,11 @@ def read_network(
     format, encoding, decimal_mark
         Each is detected unless it is given.
 
+    Warns
+    -----
+    UserWarning
+        Where the file may not have been read as its author meant.
+
     Raises
     ------
     InputError
@@ -70,6 +76,8 @@ def read_network(
         table = read_table(documents[-1], options, node_tables.is_header, "id,capacity")
         node_tables.apply_node_table(network, table)
     network._warnings += [warning for document in documents for warning in document.warnings]
+    for warning in network._warnings:
+        warnings.warn(warning, stacklevel=2)
     return network
 
 

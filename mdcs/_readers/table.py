@@ -64,7 +64,7 @@ class Table:
         in_percent = column is not None and columns.unit(self.header[column]) in ("%", "percent")
 
         def number(text: str, what: str) -> T:
-            if not text.isdigit():
+            if not text.isdigit() and not isinstance(text, cells.TypedNumber):
                 text = cells.with_point(text, self._mark_for(text))
             return convert(text + "%" * (in_percent and not text.endswith("%")), what)
 
@@ -104,7 +104,8 @@ class Table:
     @cached_property
     def _marks_shown(self) -> set[str]:
         others = [i for i in range(len(self.header)) if i not in self._name_columns]
-        marks = cells.marks_shown({row[i] for row in self.rows for i in others})
+        texts = {row[i] for row in self.rows for i in others}
+        marks = cells.marks_shown(t for t in texts if not isinstance(t, cells.TypedNumber))
         # A list such as "1,2" in a comma-separated file is no sign of decimal commas.
         return {"."} if self.likely_mark == "." and len(marks) == 2 else marks
 

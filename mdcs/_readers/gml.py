@@ -1,0 +1,76 @@
+"""GML. NetworkX's reader refuses the Topology Zoo's parallel links and repeated labels."""
+
+from __future__ import annotations
+
+import html
+import re
+
+from mdcs._errors import quoted
+from mdcs._model.network import Network
+from mdcs._readers.document import MAX_DEPTH, Document, ReadOptions
+from mdcs._readers.records import Graph
+
+Pairs = list[tuple[str, "str | Pairs", int]]  # key, value, line
+
+_TOKEN = re.compile(r'\n|"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
+_KEY = re.compile(r"[^\W\d][\w.:-]*")
+_ENTITY = re.compile(r"&(#\d{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
+
+
+def read(document: Document, options: ReadOptions) -> Network:
+    graphs = [value for key, value, _ in _parse(document) if key == "graph"]
+    if len(graphs) != 1 or isinstance(graphs[0], str):
+        raise document.error(1, "it does not hold exactly one graph [ ... ]. Keep one in a file.")
+    graph = Graph()
+    for key, value, line in graphs[0]:
+        if key == "directed":
+            graph.directed = value != "0"
+        elif key in ("node", "edge") and not isinstance(value, str):
+            required = {"id": ""} if key == "node" else {"source": "", "target": ""}
+            (graph.nodes if key == "node" else graph.edges).append((line, required | _flat(value)))
+    return graph.network(document, options, "gml")
+
+
+def _flat(pairs: Pairs) -> dict[str, str]:
+    values = {}
+    for key, value, _ in pairs:
+        if isinstance(value, str):
+            values[key] = value
+        elif key == "graphics":
+            values |= {axis: at for axis, at in _flat(value).items() if axis in ("x", "y")}
+    return values
+
+
+def _parse(document: Document) -> Pairs:
+    open_lists: list[Pairs] = [[]]
+    line, key = 1, None
+    for token in map(re.Match.group, _TOKEN.finditer(document.text)):
+        if token == "\n":
+            line += 1
+        elif token[0] == "#":
+            continue
+        elif key is None and token == "]" and len(open_lists) > 1:
+            open_lists.pop()
+        elif key is None and _KEY.fullmatch(token):
+            key = token
+        elif key is None or token == "]":
+            wanted = "a key" if key is None else f"a value for {quoted(key)}"
+            raise document.error(line, f"{quoted(token)} stands in place of {wanted}. Correct it.")
+        elif token == "[":
+            if len(open_lists) > MAX_DEPTH:
+                raise document.too_deep(line)
+            inner: Pairs = []
+            open_lists[-1].append((key, inner, line))
+            open_lists.append(inner)
+            key = None
+        else:
+            if token[0] == '"':
+                if len(token) < 2 or token[-1] != '"':
+                    raise document.error(line, "a quote is never closed. Close or remove it.")
+                line += token.count("\n")
+                token = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
+            open_lists[-1].append((key, token, line))
+            key = None
+    if key is not None or len(open_lists) > 1:
+        raise document.error(line, "the file ends before its last ]. Check that it is whole.")
+    return open_lists[0]

@@ -1,0 +1,202 @@
+"""MATPOWER cases: branches as links, and generators and loads for the question of adequacy.
+
+The file is a MATLAB function, which is never run. Code that scales whole columns is applied, and
+any other code that could change what is read is reported.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Context, Decimal, Inexact
+from fractions import Fraction
+
+from mdcs._errors import InputError, quoted
+from mdcs._model.network import Link, Network, Node
+from mdcs._numbers import EXACT, INFINITY, counted, spelled, to_decimal
+from mdcs._readers import matlab
+from mdcs._readers.document import Document, ReadOptions
+
+GENERATION = "generation"  # the source that all generators hang from
+_ISOLATED = 4
+
+# The columns that are read, counted from 1 and named as in MATPOWER's idx_* functions.
+_COLUMNS = {
+    "bus": {"BUS_I": 1, "BUS_TYPE": 2, "PD": 3},
+    "gen": {"GEN_BUS": 1, "GEN_STATUS": 8, "PMAX": 9},
+    "branch": {"F_BUS": 1, "T_BUS": 2, "RATE_A": 6, "RATE_B": 7, "RATE_C": 8, "BR_STATUS": 11},
+    "dcline": {},
+}
+_UNREAD = re.compile(
+    r"QD|GS|BS|BUS_AREA|V[MA]|BASE_KV|ZONE|VM(AX|IN)|[PQ]G|QM(AX|IN)|VG|MBASE|PMIN|RAMP_\w+"
+    r"|BR_[RXB]|TAP|SHIFT|ANGM(IN|AX)"
+)
+_RATINGS = {"ratea": "RATE_A", "rateb": "RATE_B", "ratec": "RATE_C"}
+_MATRIX = re.compile(r"(?:\w+\.)?(bus|gen|branch|dcline)\s*=\s*\[([^\[\]]*)\]")
+_BUS_NAMES = re.compile(r"\w+\.bus_name\s*=\s*\{")
+_CHANGE = re.compile(r"(?:\w+\.)?(bus|gen|branch)\s*(?:\((.*?)\)\s*)?=(?!=)(.*)", re.DOTALL)
+
+
+@dataclass
+class _Case:
+    document: Document
+    matrices: dict[str, list[tuple[int, list[str]]]] = field(default_factory=dict)
+    factors: dict[tuple[str, int], Fraction] = field(default_factory=dict)
+    variables: dict[str, Fraction] = field(default_factory=dict)
+    bus_names: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    rounded: int = 0
+
+    def rows(self, matrix: str, *names: str) -> Iterator[tuple[int, list[Decimal]]]:
+        places = [_COLUMNS[matrix][name] for name in names]
+        rows = self.matrices.get(matrix, [])
+        for line, entries in rows:
+            if len(entries) < max(places) or len(entries) != len(rows[0][1]):
+                wanted = max(*places, len(rows[0][1]))
+                raise self.document.error(
+                    line, f"this row of {matrix} has {len(entries)} entries. Give it {wanted}."
+                )
+            yield line, [self._number(entries[p - 1], (matrix, p), line) for p in places]
+
+    def _number(self, text: str, column: tuple[str, int], line: int) -> Decimal:
+        try:
+            number = to_decimal(text, "the entry")
+            if column not in self.factors or not number.is_finite():
+                return number
+            exact: Fraction | None = Fraction(number)
+        except InputError:
+            exact = matlab.evaluate(text, self.variables)
+        if exact is None:
+            raise self.document.error(
+                line, f"{quoted(text)} cannot be worked out. Write its value."
+            )
+        exact *= self.factors.get(column, 1)
+        try:
+            return EXACT.divide(exact.numerator, exact.denominator)
+        except Inexact:
+            self.rounded += 1
+            return Context(prec=17).divide(exact.numerator, exact.denominator)
+
+
+def read(document: Document, options: ReadOptions) -> Network:
+    case = _parse(document)
+    for matrix in "bus", "branch":
+        if not case.matrices.get(matrix):
+            raise document.error(None, f"it has no matrix mpc.{matrix}. Give a MATPOWER case.")
+    chosen = options.columns.get("capacity", "rateA")
+    if (rating := _RATINGS.get(chosen.lower().replace("_", ""))) is None:
+        raise document.error(None, f"it has no rating {quoted(chosen)}. Use rateA, rateB or rateC.")
+
+    network = Network(document.stem, [], _format="matpower", _columns={"capacity": chosen})
+    network._notes = case.notes
+    buses = _add_buses(network, case)
+
+    def in_service(line: int, status: Decimal, *ends: Decimal) -> bool:
+        for end in set(ends) - buses.keys():
+            raise document.error(line, f"there is no bus {spelled(end)}. Add it to mpc.bus.")
+        return status > 0 and all(buses[end] for end in ends)
+
+    branches = case.rows("branch", "F_BUS", "T_BUS", rating, "BR_STATUS")
+    for number, (line, (tail, head, rate, status)) in enumerate(branches, 1):
+        if rate < 0:
+            raise document.error(line, f"the rating {spelled(rate)} is negative. Use 0 for none.")
+        if in_service(line, status, tail, head):
+            network._links.append(Link(str(number), spelled(tail), spelled(head), rate or INFINITY))
+    generators = case.rows("gen", "GEN_BUS", "GEN_STATUS", "PMAX")
+    for number, (line, (bus, status, most)) in enumerate(generators, 1):
+        if in_service(line, status, bus) and most > 0:
+            network._generators.append(
+                Link(f"gen:{number}", GENERATION, spelled(bus), most, True, kind="generator")
+            )
+            network._sources[GENERATION] = None
+    _report(network, case)
+    return network
+
+
+def _add_buses(network: Network, case: _Case) -> dict[Decimal, bool]:
+    """Returns whether each bus is in service."""
+    buses: dict[Decimal, bool] = {}
+    labels = case.bus_names if len(case.bus_names) == len(case.matrices["bus"]) else None
+    for place, (line, (bus, kind, load)) in enumerate(case.rows("bus", "BUS_I", "BUS_TYPE", "PD")):
+        if bus in buses:
+            raise case.document.error(line, f"bus {spelled(bus)} is repeated. Give it once.")
+        buses[bus], name = kind != _ISOLATED, spelled(bus)
+        network._nodes[name] = Node(name, labels[place] if labels else None)
+        if buses[bus] and load:
+            (network._sinks if load > 0 else network._sources)[name] = load.copy_abs()
+    return buses
+
+
+def _report(network: Network, case: _Case) -> None:
+    name, notes = case.document.name, network._notes
+    if skipped := len(case.matrices["branch"]) - len(network._links):
+        notes.append(f"branches skipped as out of service: {skipped:,}")
+    if skipped := len(case.matrices.get("gen", [])) - len(network._generators):
+        notes.append(f"generators skipped as out of service or without output: {skipped:,}")
+    if unlimited := sum(link.capacity == INFINITY for link in network._links):
+        notes.append(f"branches with a rating of 0, which means unlimited: {unlimited:,}")
+    if injections := len(network._sources.keys() - {GENERATION}):
+        notes.append(f"negative loads, read as supplies that cannot fail: {injections:,}")
+    if lines := len(case.matrices.get("dcline", [])):
+        network._warnings.append(
+            f"{name}: only branches count, not its {counted(lines, 'DC line')}."
+        )
+    if case.rounded:
+        network._warnings.append(
+            f"{name}: rounded {counted(case.rounded, 'value')} with no finite decimal to 17 digits."
+        )
+
+
+def _parse(document: Document) -> _Case:
+    case, depth = _Case(document), 0
+    for line, text in matlab.statements(document):
+        if re.match(r"(if|for|while|switch|try)\b", text):
+            depth += 1
+        elif re.fullmatch(r"end(if|for|while)?", text):
+            depth = max(depth - 1, 0)
+        elif not depth and (matrix := _MATRIX.fullmatch(text)) and matrix[1] not in case.matrices:
+            case.matrices[matrix[1]] = list(matlab.matrix_rows(matrix[2], line))
+        elif _BUS_NAMES.match(text):
+            names = re.findall(r"'((?:[^']|'')*)'", text)
+            case.bus_names = [" ".join(name.replace("''", "'").split()) for name in names]
+        elif (change := _CHANGE.fullmatch(text)) or re.match(r"mpc\s*=", text):
+            if change is None or not _accounted_for(case, *change.groups(""), line, not depth):
+                document.warnings.append(
+                    f"{document.name}, line {line}: the code {quoted(text)} was not run, and may "
+                    "change the case. Save the case with savecase to be sure of its figures."
+                )
+        elif scalar := re.fullmatch(r"(\w+)\s*=(.*)", text):
+            value = None if depth else matlab.evaluate(scalar[2], case.variables)
+            case.variables.pop(scalar[1], None)
+            case.variables |= {} if value is None else {scalar[1]: value}
+    return case
+
+
+def _accounted_for(
+    case: _Case, matrix: str, index: str, right: str, line: int, is_certain: bool
+) -> bool:
+    """Whether an assignment to a matrix changes nothing that is read, or has been applied."""
+    rows, _, which = index.partition(",")
+    known = _COLUMNS[matrix]
+    names = [
+        name for name in re.split(r"[\s,\[\]]+", which) if name and not _UNREAD.fullmatch(name)
+    ]
+    places = [
+        known.get(name) or (int(name) if re.fullmatch(r"[0-9]{1,3}", name) else 0) for name in names
+    ]
+    if not which or 0 in places:
+        return False
+    if not (places := [place for place in places if place in known.values()]):
+        return True
+    same = rf"(?:\w+\.)?{matrix}\({re.escape(''.join(index.split()))}\)\.?([*/].+)"
+    scaling = re.fullmatch(same, "".join(right.split()))
+    if not is_certain or rows.strip() != ":" or scaling is None:
+        return False
+    factor, doubled = (matlab.evaluate(f"{x}{scaling[1]}", case.variables) for x in (1, 2))
+    if not factor or doubled != 2 * factor:  # not a plain scaling, as with x / 2 + 1
+        return False
+    for place in places:
+        case.factors[matrix, place] = case.factors.get((matrix, place), Fraction(1)) * factor
+    case.notes.append(f"line {line}: applied the code that scales {matrix} by {factor}")
+    return True
