@@ -43,6 +43,10 @@ def ids(cut_sets):
     return sorted(sorted(getattr(members, "components", members)) for members in cut_sets)
 
 
+def links(network):
+    return [link[:4] for link in network._links]
+
+
 def with_capacities(graph, seed=1, low=4, high=10):
     graph = nx.convert_node_labels_to_integers(graph)
     rng = random.Random(seed)

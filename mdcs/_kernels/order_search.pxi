@@ -6,7 +6,8 @@
 # it is protected and loses its cap.
 #
 # Lifting. A bottleneck of arcs that will not fail holds the flow, and so u, down. Then the branch
-# is on such an arc: either the cut crosses it, or it does not and its capacity can be unlimited.
+# is on such an arc: either the cut crosses it, or it does not and its capacity can be unlimited. Where
+# they are many, as a power grid's loads are, it is on the component that carries the most flow.
 #
 # The sides. Every member of a minimal set crosses the one cut that falls short. So a failed
 # component's tail joins the sources and its head the sinks. The extra flow between them soon rules
@@ -16,6 +17,9 @@ from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from mdcs._kernels.worker cimport Tickets, Worker, draw, poll
+
+cdef enum:
+    MOST_LIFTED = 14  # the branches on a bottleneck grow exponentially with its arcs
 
 cdef enum Fate:
     OPEN
@@ -42,7 +46,7 @@ cdef class Searcher(Worker):
     # The minimum cut: its capacity that cannot fail, and the rest by increasing capacity.
     cdef amount fixed
     cdef amount certain  # the part of `fixed` between vertices that already have their sides
-    cdef int largest_fixed  # the half-arc, among the others
+    cdef int undecided, largest_fixed  # of the other fixed half-arcs: how many, and the largest
     cdef vector[amount] open_capacity
     cdef int largest
     cdef vector[int] found
@@ -88,47 +92,61 @@ cdef class Searcher(Worker):
 
     cdef int explore(self, int r, amount value, amount u) except -1 nogil:
         """Find the sets with r more failures. The flow has this value, under caps of u."""
-        cdef amount target, wanted, ceiling = self.demand
+        cdef amount wanted, ceiling = self.demand
         cdef size_t mark = self.spared.size(), lifted = self.lifted.size()
-        cdef int component, half
+        cdef int component
         while True:
             poll(self)
-            target = self.demand + u * r
-            if value < target:
-                value += self.flow.augment(target - value)
-            if value >= target:
+            value += self.flow.augment(self.demand + u * r - value)
+            if value >= self.demand + u * r:
                 self.more_may_exist |= u > 0
                 break
             self.read_cut()
             if self.certain >= self.demand:
                 break
-            wanted = self.sufficient_cap(r, u)
+            wanted, component = self.sufficient_cap(r, u), self.largest
             if u < wanted <= ceiling:
                 u = wanted if r else self.demand
                 self.apply_cap(u)
-            elif 0 <= wanted < u and self.largest_fixed >= 0:
-                half = self.largest_fixed
-                self.try_crossing(half, r, value, u)
-                self.is_lifted[half] = True
-                self.lifted.push_back(half)
-                self.set_limit(half, u)
-            elif 0 <= wanted < u:
-                u = ceiling = wanted
-                value = 0
-                self.restart(u)
-            elif r and self.largest >= 0:
-                component = self.largest
-                self.try_failing(component, r, value, u)
-                self.protect(component, u)
-            else:
-                if not r:
-                    self.found.insert(self.found.end(), self.failed.begin(), self.failed.end())
+                continue
+            if 0 <= wanted < u:
+                if not self.undecided:
+                    u = ceiling = wanted
+                    value = 0
+                    self.restart(u)
+                    continue
+                if self.undecided <= MOST_LIFTED:
+                    self.lift(self.largest_fixed, r, value, u)
+                    continue
+                if value < self.demand:
+                    u = self.demand
+                    self.apply_cap(u)
+                    continue
+                component = self.busiest(r, value - self.demand)
+                self.more_may_exist |= component < 0
+            if not r:
+                self.found.insert(self.found.end(), self.failed.begin(), self.failed.end())
+            if not r or component < 0:
                 break
+            self.try_failing(component, r, value, u)
+            self.protect(component, u)
         self.release(mark)
         while self.lifted.size() > lifted:
             self.is_lifted[self.lifted.back()] = False
             self.lifted.pop_back()
         return 0
+
+    cdef int busiest(self, int r, amount surplus) noexcept nogil:
+        """The open component with the most flow, or -1 if any r of them carry just the surplus."""
+        cdef int half, component, busiest = -1
+        cdef amount carried, most = 0
+        for half in range(<int>self.limit.size()):
+            carried = self.limit[half] - self.flow.room[half]
+            if carried > most:
+                component = self.flow.halves.component[half]
+                if component != NEVER_FAILS and self.fate[component] == OPEN:
+                    most, busiest = carried, component
+        return busiest if most * r > surplus else -1
 
     cdef int read_cut(self) except -1 nogil:
         cdef const int* first = self.flow.halves.first.data()
@@ -138,6 +156,7 @@ cdef class Searcher(Worker):
         cdef amount most = 0, most_fixed = 0
         self.fixed = self.certain = 0
         self.largest = self.largest_fixed = -1
+        self.undecided = 0
         self.open_capacity.clear()
         for i in range(self.flow.reached):
             vertex = self.flow.queue[i]
@@ -149,8 +168,10 @@ cdef class Searcher(Worker):
                     self.fixed += self.limit[half]
                     if self.flow.side[vertex] != INNER and self.flow.side[heads[half]] != INNER:
                         self.certain += self.limit[half]
-                    elif self.limit[half] > most_fixed:
-                        most_fixed, self.largest_fixed = self.limit[half], half
+                    elif self.limit[half] > 0:
+                        self.undecided += 1
+                        if self.limit[half] > most_fixed:
+                            most_fixed, self.largest_fixed = self.limit[half], half
                 elif capacity[half] > 0:
                     self.open_capacity.push_back(capacity[half])
                     if capacity[half] > most:
@@ -206,14 +227,17 @@ cdef class Searcher(Worker):
             self.unplace(marked)
         return 0
 
-    cdef int try_crossing(self, int half, int r, amount value, amount u) except -1 nogil:
-        """Explore the cuts that cross an arc which does not fail."""
+    cdef int lift(self, int half, int r, amount value, amount u) except -1 nogil:
+        """Explore the cuts that cross an arc which does not fail, and then rule them out."""
         cdef size_t marked = self.marked.size()
         if self.certain + self.limit[half] < self.demand and self.put_across(half):
             self.save()
             self.explore(r, value, u)
             self.restore()
         self.unplace(marked)
+        self.is_lifted[half] = True
+        self.lifted.push_back(half)
+        self.set_limit(half, u)
         return 0
 
     cdef inline int save(self) except -1 nogil:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 _ENDS = (
@@ -44,11 +45,11 @@ _UNIT = re.compile(
 
 def key(name: str) -> str:
     """A name without its case, spacing and unit."""
-    return "".join(filter(str.isalnum, _UNIT.sub("", name[:200]).casefold()))
+    return "".join(filter(str.isalnum, _UNIT.sub("", _plain(name)).casefold()))
 
 
 def unit(name: str) -> str:
-    match = _UNIT.search(name[:200])
+    match = _UNIT.search(_plain(name))
     return "".join(match.groups("")).strip().lower() if match else ""
 
 
@@ -89,6 +90,10 @@ def capacity_candidates(header: Sequence[str]) -> list[int]:
         for index, name in enumerate(keys)
         if name in known or "capacity" in name or name.replace("operating", "").count("rating")
     ]
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name[:200])
 
 
 def _index(keys: list[str], name: str) -> int | None:

@@ -161,7 +161,7 @@ def _parse(document: Document) -> _Case:
             names = re.findall(r"'((?:[^']|'')*)'", text)
             case.bus_names = [" ".join(name.replace("''", "'").split()) for name in names]
         elif (change := _CHANGE.fullmatch(text)) or re.match(r"mpc\s*=", text):
-            if change is None or not _accounted_for(case, *change.groups(""), line, not depth):
+            if change is None or not _accounted_for(case, change, line, not depth):
                 document.warnings.append(
                     f"{document.name}, line {line}: the code {quoted(text)} was not run, and may "
                     "change the case. Save the case with savecase to be sure of its figures."
@@ -173,10 +173,9 @@ def _parse(document: Document) -> _Case:
     return case
 
 
-def _accounted_for(
-    case: _Case, matrix: str, index: str, right: str, line: int, is_certain: bool
-) -> bool:
+def _accounted_for(case: _Case, change: re.Match[str], line: int, is_certain: bool) -> bool:
     """Whether an assignment to a matrix changes nothing that is read, or has been applied."""
+    matrix, index, right = change.groups("")
     rows, _, which = index.partition(",")
     known = _COLUMNS[matrix]
     names = [

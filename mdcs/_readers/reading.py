@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from mdcs._errors import InputError, require_choice
+from mdcs._errors import InputError, quoted, require_choice
 from mdcs._files import FilePath
 from mdcs._model.network import Network
 from mdcs._readers import nodes as node_tables
@@ -76,9 +76,19 @@ def read_network(
         table = read_table(documents[-1], options, node_tables.is_header, "id,capacity")
         node_tables.apply_node_table(network, table)
     network._warnings += [warning for document in documents for warning in document.warnings]
+    network._warnings += _near_twins(network)
     for warning in network._warnings:
         warnings.warn(warning, stacklevel=2)
     return network
+
+
+def _near_twins(network: Network) -> list[str]:
+    """A name typed once in another case silently splits a node in two."""
+    first: dict[str, str] = {}
+    for name in network._nodes:
+        if len(name) > 2 and (twin := first.setdefault(name.casefold(), name)) != name:
+            return [f"{quoted(twin)} and {quoted(name)} are read as two different nodes."]
+    return []
 
 
 @contextmanager

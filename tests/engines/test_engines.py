@@ -182,3 +182,15 @@ def test_auto_gives_up_on_a_hopeless_network(monkeypatch):
     assert caught.value.partial.complete_to_order >= 1
     with pytest.raises(mdcs.LimitError, match="too wide"):
         mdcs.solve(across(grid(30)), engine="diagram")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_many_loads_that_leave_no_margin(seed):
+    rng = random.Random(seed)
+    loads = {node: rng.randint(1, 4) for node in range(1, 23) if node != 9}
+    graph = with_capacities(nx.grid_2d_graph(4, 6), seed, 12, 30)
+    demand = rng.choice(["100%", "95%"])
+    problem = mdcs.define_problem(graph, [0, 9, 23], loads, demand, max_order=4)
+    cut_sets = mdcs.solve(problem, engine="search")
+    assert cut_sets.count > 20
+    assert mdcs.verify(cut_sets, oracle="definition")
