@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from mdcs._kernels import narrow
     from mdcs._model.flow_network import FlowNetwork
 
-_MODULES = ("bdd", "minimising", "narrow", "rows", "set_index", "small", "wide", "worker", "zdd")
+_MODULES = "bdd chances minimising narrow rows set_index small wide worker zdd"
 
 
 class Kernels(NamedTuple):
@@ -29,6 +29,7 @@ class Kernels(NamedTuple):
     Findings: type[narrow.Findings]
     Sifter: type[narrow.Sifter]
     Searcher: type[narrow.Searcher]
+    StateTree: type[narrow.StateTree]
     Frontier: type[narrow.Frontier]
     Unfolding: type[narrow.Unfolding]
 
@@ -37,7 +38,7 @@ class Kernels(NamedTuple):
 def available() -> bool:
     from importlib.util import find_spec
 
-    return all(find_spec(f"{__name__}.{name}") for name in _MODULES)
+    return all(find_spec(f"{__name__}.{name}") for name in _MODULES.split())
 
 
 def for_network(network: FlowNetwork) -> Kernels | None:

@@ -60,6 +60,19 @@ cdef class Flow:
             for start in range(0, rows.shape[0], order)
         ]
 
+    def bottleneck(self, vector[int] failed):
+        """The components that cross a minimum cut once these have failed and d is not carried."""
+        self.without(failed.data(), <int>failed.size())
+        cdef int i, vertex, half
+        crossing = set()
+        for i in range(self.reached):
+            vertex = self.queue[i]
+            for half in range(self.halves.first[vertex], self.halves.first[vertex + 1]):
+                if self.halves.capacity[half] > 0:
+                    if self.visited[self.halves.head[half]] != self.visit:
+                        crossing.add(self.halves.component[half])
+        return crossing
+
     cdef amount without(self, const int* failed, int count) noexcept nogil:
         cdef int i, half
         for i in range(<int>self.room.size()):

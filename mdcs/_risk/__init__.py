@@ -1,0 +1,1 @@
+"""How likely the network is to miss its demand, and which components matter most."""

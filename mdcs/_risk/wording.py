@@ -1,0 +1,36 @@
+"""Probabilities in words. A bound is rounded outwards, so that it stays a bound."""
+
+from __future__ import annotations
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+
+from mdcs._numbers import HOURS_A_YEAR
+
+_UNITS = (("days", 24.0, 3), ("hours", 1.0, 1), ("minutes", 1 / 60, 1), ("seconds", 1 / 3600, 0))
+
+
+def probability_sentences(demand: str, lower: float, upper: float, exact: bool) -> list[str]:
+    opening = f"The probability of missing the demand of {demand} is"
+    downtime = f"That is an expected downtime of {downtime_text(lower, upper, exact)} a year."
+    if not exact:
+        return [
+            f"{opening} between {span(lower, upper, 4, ' and ')} (guaranteed bounds).",
+            downtime,
+        ]
+    # Below this, eleven digits of the reliability would all be nines.
+    rest = f", so the reliability is {1 - lower:.11g}" if 1e-9 < lower < 1 - 1e-4 else ""
+    return [f"{opening} {lower:.11g} (exact){rest}.", downtime]
+
+
+def downtime_text(lower: float, upper: float, exact: bool) -> str:
+    unit, hours, _ = next(each for each in _UNITS if upper * HOURS_A_YEAR >= each[1] * each[2])
+    low, high = (bound * HOURS_A_YEAR / hours for bound in (lower, upper))
+    return f"{_rounded(low, 3, ROUND_HALF_EVEN) if exact else span(low, high, 3, ' to ')} {unit}"
+
+
+def span(lower: float, upper: float, digits: int, between: str) -> str:
+    return _rounded(lower, digits, ROUND_FLOOR) + between + _rounded(upper, digits, ROUND_CEILING)
+
+
+def _rounded(value: float, digits: int, rounding: str) -> str:
+    return f"{float(Context(digits, rounding).create_decimal(repr(value))):.{digits}g}"
