@@ -1,0 +1,162 @@
+"use strict";
+// Names reach the page only through textContent, so they stay text.
+
+const byId = (id) => document.getElementById(id);
+const map = byId("map");
+const setRows = [...document.querySelectorAll("#sets tbody tr")];
+const partRows = [...document.querySelectorAll("#components tbody tr")];
+const shapes = new Map();
+for (const shape of map.querySelectorAll("[data-part]")) {
+  shapes.set(shape.dataset.part, [...(shapes.get(shape.dataset.part) ?? []), shape]);
+}
+const hint = byId("story").firstChild;
+const partsIn = (text) => text.split(" ").filter(Boolean);
+const shapesOf = (parts) => parts.flatMap((part) => shapes.get(part) ?? []);
+const namesIn = (row) => [...row.querySelectorAll("span")].map((span) => span.textContent);
+
+let chosenSet = null;
+let chosenPart = null;
+
+function refresh() {
+  const query = byId("search").value.trim().toLowerCase();
+  const words = query.split(/[\s,]+/).filter(Boolean);
+  const known = new Set(setRows.flatMap(namesIn).map((name) => name.toLowerCase()));
+  // A word that is a whole name finds only that name: 1 does not find 10.
+  const finds = (word, name) => (known.has(word) ? name === word : name.includes(word));
+  let shown = 0;
+  for (const row of setRows) {
+    const names = namesIn(row).map((name) => name.toLowerCase());
+    const isFound = (known.has(query) ? [query] : words).every((word) =>
+      names.some((name) => finds(word, name)),
+    );
+    row.hidden = !isFound || (chosenPart !== null && !partsIn(row.dataset.members).includes(chosenPart));
+    if (row.hidden && row === chosenSet) chosenSet = null;
+    row.querySelector("button").ariaPressed = row === chosenSet;
+    shown += !row.hidden;
+  }
+  for (const row of partRows) row.querySelector("button").ariaPressed = row.dataset.part === chosenPart;
+  const total = setRows.length.toLocaleString("en") + (setRows.length === 1 ? " set." : " sets.");
+  byId("shown").textContent = shown < setRows.length ? `${shown.toLocaleString("en")} of ${total}` : total;
+  byId("clear").hidden = !chosenSet && chosenPart === null;
+  paint(shown);
+}
+
+function paint(shown) {
+  const states = {
+    failed: chosenSet ? partsIn(chosenSet.dataset.members) : [],
+    bottleneck: chosenSet ? partsIn(chosenSet.dataset.bottleneck) : [],
+    chosen: chosenPart === null ? [] : [chosenPart],
+  };
+  for (const [state, parts] of Object.entries(states)) {
+    for (const shape of map.querySelectorAll(`.${state}`)) shape.classList.remove(state);
+    for (const shape of shapesOf(parts)) shape.classList.add(state);
+  }
+  map.classList.toggle("has-set", chosenSet !== null);
+
+  const story = byId("story");
+  if (chosenSet) {
+    const labels = [...map.querySelectorAll(".bottleneck .capacity")].map((text) => text.textContent);
+    const through = labels.length ? ` What remains of the bottleneck: ${labels.join(", ")}.` : "";
+    const left = chosenSet.cells[2].textContent;
+    story.textContent = `Without ${namesIn(chosenSet).join(", ")}, the network carries ${left}.${through}`;
+  } else if (chosenPart !== null) {
+    const name = map.querySelector(".chosen .id") ?? document.querySelector("#components [aria-pressed=true]");
+    story.textContent = `${name.textContent} is in ${shown.toLocaleString("en")} of the sets listed.`;
+  } else {
+    story.replaceChildren(hint);
+  }
+}
+
+function chooseSet(row) {
+  chosenSet = row === chosenSet ? null : row;
+  refresh();
+  if (map.querySelectorAll(".node").length > 60) frame(map.querySelectorAll(".tag.failed, .tag.bottleneck"));
+}
+
+function choosePart(part) {
+  chosenPart = part === chosenPart ? null : part;
+  chosenSet = null;
+  refresh();
+  byId("sets").scrollIntoView({ block: "nearest" });
+}
+
+function clearChoice() {
+  chosenSet = chosenPart = null;
+  refresh();
+}
+
+// The view. Marks and labels keep their size on the screen whatever the zoom.
+
+const whole = map.getAttribute("viewBox").split(" ").map(Number);
+let view = whole;
+const unit = () => Math.max(view[2] / map.clientWidth, view[3] / map.clientHeight);
+
+function show(box) {
+  view = box;
+  map.setAttribute("viewBox", view.join(" "));
+  map.style.setProperty("--unit", unit());
+  map.classList.toggle("close", view[2] < whole[2] / 5);
+}
+
+function zoom(factor) {
+  const [x, y, width, height] = view;
+  if (width * factor >= whole[2]) return show(whole);
+  show([x + (width * (1 - factor)) / 2, y + (height * (1 - factor)) / 2, width * factor, height * factor]);
+}
+
+function move(right, down) {
+  show([view[0] + right * unit(), view[1] + down * unit(), view[2], view[3]]);
+}
+
+function frame(tags) {
+  if (!tags.length) return show(whole);
+  const points = [...tags].map((tag) => tag.transform.baseVal[0].matrix);
+  const [xs, ys] = [points.map((point) => point.e), points.map((point) => point.f)];
+  const [left, top] = [Math.min(...xs) - 70, Math.min(...ys) - 70];
+  show([left, top, Math.max(...xs) + 70 - left, Math.max(...ys) + 70 - top]);
+}
+
+let dragged = 0;
+map.addEventListener("pointerdown", () => (dragged = 0));
+map.addEventListener("pointermove", (event) => {
+  if (event.buttons !== 1) return;
+  dragged += Math.abs(event.movementX) + Math.abs(event.movementY);
+  move(-event.movementX, -event.movementY);
+});
+map.addEventListener("click", (event) => {
+  const shape = event.target.closest("[data-part]");
+  if (shape && dragged < 5) choosePart(shape.dataset.part);
+});
+map.addEventListener("keydown", (event) => {
+  const step = { ArrowLeft: [-40, 0], ArrowRight: [40, 0], ArrowUp: [0, -40], ArrowDown: [0, 40] }[event.key];
+  if (!step) return;
+  event.preventDefault();
+  move(...step);
+});
+byId("zoom-in").addEventListener("click", () => zoom(0.6));
+byId("zoom-out").addEventListener("click", () => zoom(1 / 0.6));
+byId("zoom-all").addEventListener("click", () => show(whole));
+new ResizeObserver(() => show(view)).observe(map);
+
+for (const row of setRows) row.addEventListener("click", () => chooseSet(row));
+for (const row of partRows) row.addEventListener("click", () => choosePart(row.dataset.part));
+byId("search").addEventListener("input", refresh);
+byId("clear").addEventListener("click", clearChoice);
+document.addEventListener("keydown", (event) => event.key === "Escape" && clearChoice());
+
+// One stop for the Tab key in each table, and arrows within it.
+for (const rows of [setRows, partRows]) {
+  const buttons = rows.map((row) => row.querySelector("button"));
+  const visible = () => buttons.filter((button) => !button.closest("tr").hidden);
+  const makeStop = (stop) => buttons.forEach((button) => (button.tabIndex = button === stop ? 0 : -1));
+  const body = rows[0]?.parentElement;
+  body?.addEventListener("focusin", (event) => makeStop(event.target));
+  body?.addEventListener("keydown", (event) => {
+    const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    visible()[visible().indexOf(event.target) + step]?.focus();
+  });
+  if (body) new MutationObserver(() => makeStop(visible()[0])).observe(body, { subtree: true, attributeFilter: ["hidden"] });
+  makeStop(buttons[0]);
+}

@@ -1,0 +1,118 @@
+"""Filling the page's template."""
+
+from __future__ import annotations
+
+import math
+from importlib.resources import files
+
+import jinja2
+from markupsafe import Markup
+
+from mdcs import __version__
+from mdcs._errors import require_count
+from mdcs._files import FilePath, write_text
+from mdcs._limits import Limits, Progress
+from mdcs._numbers import EXACT, counted, spelled
+from mdcs._proof.verification import verdict
+from mdcs._report import facts
+from mdcs._report.drawing import draw
+from mdcs._results.cut_sets import CutSets
+from mdcs._risk import wording
+from mdcs._risk.reliability import DEFAULT_SECONDS, reliability_within, without_probability
+
+DEFAULT_SETS = 2000
+
+
+def report(
+    cut_sets: CutSets,
+    file: FilePath,
+    *,
+    verify: bool = False,
+    limit: int = DEFAULT_SETS,
+    progress: Progress | None = None,
+) -> None:
+    """Write one HTML page with the answer, the network and its components' importance.
+
+    Parameters
+    ----------
+    verify
+        Run the oracle, and state its verdict on the page.
+    limit
+        How many of the smallest sets the page lists.
+    """
+    limits = Limits(progress=progress)
+    write_text(file, page(cut_sets, verdict(cut_sets, verify, limits), limit, limits))
+
+
+def page(cut_sets: CutSets, verified: bool | None, limit: int, limits: Limits) -> str:
+    require_count("--limit", limit, least=0)
+    problem = cut_sets.problem
+    lacking = without_probability(problem)
+    risk = None
+    if not lacking:
+        seconds = limits.time_limit or DEFAULT_SECONDS
+        own = Limits(limits.jobs, seconds, limits.max_memory, limits.progress)
+        risk = reliability_within(cut_sets, own, sets=5)
+    limits.progress("drawing the network")
+    sets = facts.set_rows(cut_sets, limit, risk is not None)
+    components = facts.component_rows(cut_sets, risk)
+    failing = sum(part.can_fail for part in problem._components)
+    terminals = [
+        [problem._nodes[name].label or name for name in ends]
+        for ends in (problem._sources, problem._sinks)
+    ]
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(
+            version=__version__,
+            problem=problem,
+            parts=problem._components,
+            nodes=problem._nodes,
+            sources=terminals[0],
+            sinks=terminals[1],
+            margin=EXACT.subtract(problem.max_flow, problem.demand),
+            cut_sets=cut_sets,
+            verified=verified,
+            risk=risk,
+            partly_lacking=len(lacking) if len(lacking) < failing else 0,
+            single_points=[row.part for row in components if row.smallest_order == 1],
+            sets=sets,
+            components=components,
+            grade={row.index: row.grade for row in components},
+            grade_names=list(facts.BY_CRITICALITY if risk else facts.graded_orders(cut_sets)),
+            tallied=min(cut_sets.count, facts.TALLIED_SETS),
+            bars=_bars(cut_sets.count_by_order),
+            drawing=draw(problem, [row.part for row in components if row.sets]),
+        )
+    )
+
+
+def _bars(counts: dict[int, int]) -> list[tuple[int, int, float]]:
+    """Each order, its count, and its bar's length from 0 to 1 on a logarithmic scale."""
+    top = math.log10(max(counts.values(), default=1)) + 0.3
+    return [(order, count, (math.log10(count) + 0.3) / top) for order, count in counts.items()]
+
+
+def _environment() -> jinja2.Environment:
+    folder = files("mdcs._report") / "page"
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(
+        asset=lambda name: Markup((folder / name).read_text("utf-8")),
+        span=wording.span,
+        downtime=wording.downtime_text,
+    )
+    environment.filters.update(
+        amount=lambda amount: spelled(amount).replace("inf", "unlimited"),
+        counted=counted,
+        grouped="{:,}".format,
+        figure=lambda value: "–" if value is None else f"{value:.3g}".replace("inf", "∞"),
+        percent=lambda value: "–" if value is None else f"{100 * value:.3g}%",
+    )
+    return environment

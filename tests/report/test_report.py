@@ -1,0 +1,128 @@
+import networkx as nx
+import pytest
+
+import mdcs
+from browser import chromium, find_chromium
+from support import EXAMPLES, PAPER_ARGS, across, grid, paper, require
+
+MARKUP = ["<img src=x onerror=alert(1)>", "</script><b>", '"><svg onload=alert(1)>', "{{7*7}}&amp;"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    require(find_chromium(), "the report's tests need Chromium")
+    with chromium() as instance:
+        yield instance
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a report. Any error, dialog or request but the file's own fails the test."""
+    page, path, events = browser.new_page(), tmp_path / "report.html", []
+    page.on("request", lambda request: request.url == path.as_uri() or events.append(request.url))
+    for kind in "console", "pageerror", "dialog":
+        page.on(kind, lambda event: events.append(str(event)))
+
+    def open_report(cut_sets=None, **options):
+        if cut_sets is not None:
+            mdcs.report(cut_sets, path, **options)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert events == []
+
+
+def listed(page):
+    return [
+        " ".join(text.split())
+        for text in page.locator("#sets tbody button:visible").all_inner_texts()
+    ]
+
+
+def marked(page, state):
+    return sorted(page.locator(f"#map .tag.{state} .id").all_text_contents())
+
+
+def test_the_answer_comes_first(visit, cli):
+    cli("report", *PAPER_ARGS, "--failure-probability=0.1", "--verify")
+    text = visit().inner_text("#answer")
+    for words in "carries 15", "1, 6", "0.253", "complete. It was verified":
+        assert words in text
+
+
+def test_choosing_a_set_shows_its_failures_and_the_bottleneck(visit):
+    page = visit(mdcs.solve(paper()))
+    page.locator("#sets tbody tr").nth(3).click()
+    assert (marked(page, "failed"), marked(page, "bottleneck")) == (["4", "5"], ["6"])
+    assert "Without 4, 5, the network carries 6." in page.inner_text("#story")
+    assert page.locator("#map .cross:visible").count() == 2
+
+
+def test_filtering(visit):
+    page = visit(mdcs.solve(paper()))
+    page.locator("#components button", has_text="7").click()
+    assert listed(page) == ["7 11", "4 7 10", "5 7 9", "7 8 9"]
+    page.fill("#search", "9")
+    assert listed(page) == ["5 7 9", "7 8 9"]
+    assert page.inner_text("#shown") == "2 of 14 sets."
+    page.click("#clear")
+    page.fill("#search", "1")
+    assert listed(page) == ["1"]
+    page.fill("#search", "")
+    page.locator("#map .tag .id").nth(1).click()
+    assert listed(page) == ["2 3"]
+
+
+def test_the_keyboard_is_enough(visit):
+    page = visit(mdcs.solve(paper()))
+    page.focus("#search")
+    for key in "Tab", "ArrowDown", "ArrowDown", "Enter":
+        page.keyboard.press(key)
+    assert marked(page, "failed") == ["2", "3"]
+    page.keyboard.press("Escape")
+    assert marked(page, "failed") == []
+    for key in "Tab", "Enter":
+        page.keyboard.press(key)
+    assert listed(page) == ["1"]
+
+
+def test_names_that_look_like_markup_stay_text(visit):
+    links = zip(MARKUP, [*MARKUP[1:], "t"], strict=True)
+    graph = nx.DiGraph([(u, v, {"id": u, "capacity": 1}) for u, v in links], name=MARKUP[1])
+    page = visit(mdcs.minimal_d_cut_sets(graph, MARKUP[0], "t", 1, failing="all"))
+    assert listed(page)[:4] == MARKUP
+    page.locator("#sets tbody tr").first.click()
+    assert MARKUP[0] in page.inner_text("#story")
+    assert page.locator("img").count() == 0
+
+
+def test_it_says_what_is_left_out_or_unknown(visit):
+    page = visit(mdcs.solve(paper()), limit=4)
+    assert page.inner_text("#left-out").startswith("10 more")
+    assert "No failure probabilities" in page.inner_text("#answer")
+    with pytest.raises(mdcs.LimitError) as caught:
+        mdcs.solve(across(grid(21)), engine="cuts", time_limit=0.1)
+    text = visit(caught.value.partial).inner_text("#answer")
+    assert "incomplete" in text
+    assert "Unknown" in text
+
+
+def test_coordinates_are_used(visit):
+    network = mdcs.read_network(EXAMPLES / "ring.txt")
+    page = visit(mdcs.minimal_d_cut_sets(network, "North", "South", 5, default_capacity=4))
+    north, east, south = (
+        page.locator("#map .node", has_text=name).bounding_box()
+        for name in ("North", "East", "South")
+    )
+    assert north["y"] < east["y"] < south["y"]
+    assert east["x"] > north["x"] + 50
+
+
+def test_generators_and_an_answer_without_sets(visit):
+    network = mdcs.read_network(EXAMPLES / "grid.m")
+    page = visit(mdcs.minimal_d_cut_sets(network, failure_probability=0.01))
+    page.locator("#sets tbody tr", has_text="gen:1").last.click()
+    assert "gen:1" in marked(page, "failed")
+    assert "more than 1 failure" in visit(mdcs.solve(paper(1, max_order=1))).inner_text("#answer")
