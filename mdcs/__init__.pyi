@@ -20,11 +20,16 @@ from ._proof.verification import Verification as Verification
 from ._proof.verification import recheck as recheck
 from ._proof.verification import verify as verify
 from ._readers.reading import read_network as read_network
+from ._report.writing import report as report
 from ._results.cut_sets import CutSet as CutSet
 from ._results.cut_sets import CutSets as CutSets
 from ._results.stored import read_result as read_result
+from ._risk.reliability import Reliability as Reliability
+from ._risk.reliability import reliability as reliability
 from ._solving import define_problem as define_problem
 from ._solving import minimal_d_cut_sets as minimal_d_cut_sets
 from ._solving import solve as solve
+from ._sweep.running import sweep as sweep
+from ._sweep.summary import Sweep as Sweep
 
 __version__: str

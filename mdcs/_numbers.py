@@ -12,6 +12,7 @@ from mdcs._errors import InputError, quoted
 Number = int | float | Decimal | Fraction | str
 
 INFINITY = Decimal("inf")
+HOURS_A_YEAR = 8760
 MAX_DIGITS = 400  # on each side of the point: room for every double
 
 # The default context rounds to 28 digits, so all arithmetic on amounts goes through this one.

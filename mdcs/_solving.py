@@ -98,11 +98,21 @@ def solve(
 
 
 def solve_within(problem: Problem, engine: str, limits: Limits) -> CutSets:
+    cut_sets, stopped_by = solve_or_stop(problem, engine, limits)
+    if stopped_by:
+        raise stopped_by
+    return cut_sets
+
+
+def solve_or_stop(
+    problem: Problem, engine: str, limits: Limits
+) -> tuple[CutSets, LimitError | None]:
+    """The answer, or as much of it as was found and the reason."""
     require_choice("--engine", engine, ["auto", *ENGINES])
     reduction = reduce_problem(problem)
     outcome = run_engine(engine, reduction.network, problem.max_order, limits)
     if outcome.stopped_by is None:
-        return CutSets(problem, reduction, outcome.family, outcome.engine)
+        return CutSets(problem, reduction, outcome.family, outcome.engine), None
     reached = outcome.complete_to_order
     advice = (
         f"The sets up to order {reached} are complete: --max-order {reached} asks for just those."
@@ -110,7 +120,7 @@ def solve_within(problem: Problem, engine: str, limits: Limits) -> CutSets:
         else "Ask for the small sets only with --max-order K, use --count, or raise the limit."
     )
     partial = CutSets(problem, reduction, outcome.family, outcome.engine, reached)
-    raise LimitError(f"{outcome.stopped_by} {advice}", partial)
+    return partial, LimitError(f"{outcome.stopped_by} {advice}", partial)
 
 
 def minimal_d_cut_sets(

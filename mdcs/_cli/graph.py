@@ -30,13 +30,13 @@ from mdcs._graph.database import (
     export_files,
     export_to,
     open_store,
-    verdict,
 )
 from mdcs._graph.questions import library
 from mdcs._graph.store import LoginError
 from mdcs._limits import Limits
 from mdcs._numbers import counted
 from mdcs._paper.example import example_problem
+from mdcs._proof.verification import verdict
 from mdcs._solving import solve_within
 from mdcs._text import braces, document, format_rows
 

@@ -16,10 +16,10 @@ from mdcs._cli.options import (
     output_options,
     problem_options,
 )
-from mdcs._errors import LimitError, require_count
+from mdcs._errors import require_count
 from mdcs._limits import Limits
 from mdcs._results.writers import counts_text, save
-from mdcs._solving import solve_within
+from mdcs._solving import solve_or_stop
 from mdcs._text import shown
 
 _TERMINAL_ROWS = 40
@@ -50,14 +50,9 @@ def solve(
       mdcs solve examples/malinowski.csv -s s -t t -d 10
     """
     require_count("--limit", limit, least=0)
-    stopped_by = None
-    try:
-        cut_sets = solve_within(question.problem(), engine, limits)
-    except LimitError as error:
-        if error.partial is None:
-            raise
-        # What was found is written out in full, although the limit has passed.
-        cut_sets, stopped_by, limits = error.partial, error, Limits()
+    cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
+    if stopped_by:
+        limits = Limits()  # what was found is written out in full, although the limit has passed
     if count:
         console.emit(counts_text(cut_sets._listing, format), output)
     else:

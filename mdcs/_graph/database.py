@@ -13,6 +13,7 @@ from mdcs._graph.csv_files import write_import_files
 from mdcs._graph.questions import NamedQuestion, Parameter, library
 from mdcs._graph.store import Row, Store
 from mdcs._limits import Limits, Progress
+from mdcs._proof.verification import verdict
 from mdcs._results.cut_sets import CutSets
 from mdcs._text import document
 
@@ -135,14 +136,6 @@ def open_store(
     from mdcs._graph.ladybug_store import LadybugStore
 
     return LadybugStore(place, writable)
-
-
-def verdict(cut_sets: CutSets, wanted: bool, limits: Limits) -> bool | None:
-    if not wanted:
-        return None
-    from mdcs._proof.verification import verify_within
-
-    return verify_within(cut_sets, None, limits).verified
 
 
 def export_to(store: Store, content: Content, verified: bool | None, progress: Progress) -> Row:

@@ -104,14 +104,24 @@ def demand_amount(problem: Problem, demand: Number | None) -> Decimal:
         if not problem.demand.is_finite():
             raise InputError("No demand is given. Pass -d 10, -d 60%, or a load for every sink.")
         demand = problem.demand
-    text = str(demand).strip()
-    is_share = text.endswith("%")
-    amount = to_decimal(text[:-1] if is_share else demand, "The demand")
-    if amount <= 0 or not amount.is_finite():
-        raise InputError(f"The demand is {quoted(text)}. It must be finite and above 0.")
+    amount, is_share = read_demand(demand)
     if is_share and not problem.max_flow.is_finite():
         raise InputError("The maximum flow is unlimited, so it has no share. Give -d as a number.")
     return tidy(EXACT.multiply(amount, problem.max_flow).scaleb(-2, EXACT) if is_share else amount)
+
+
+def read_demand(demand: Number) -> tuple[Decimal, bool]:
+    """The number, and whether it is a percentage."""
+    is_share = isinstance(demand, str) and demand.strip().endswith("%")
+    amount = to_decimal(str(demand).strip()[:-1] if is_share else demand, "The demand")
+    if amount <= 0 or not amount.is_finite():
+        raise InputError(f"The demand is {quoted(demand)}. It must be finite and above 0.")
+    return amount, is_share
+
+
+def check_assumptions(network: Network, assumptions: Assumptions) -> None:
+    """Refuse what would be refused whatever the terminals are."""
+    list(_components(network, network._links, (), assumptions))
 
 
 def _without(terminals: dict[str, T], named: Collection[str]) -> dict[str, T]:
@@ -136,6 +146,7 @@ def _components(
             link.can_fail and assumptions.failing != "nodes",
             default if link.failure_probability is None else link.failure_probability,
             link.id if link.key is None else link.key,
+            link.origin,
         )
 
     taken = {link.id for link in links}

@@ -25,6 +25,7 @@ class Component(NamedTuple):
     can_fail: bool
     failure_probability: float | None
     key: Hashable  # what stands for it in results
+    origin: str = ""  # the file and line, for messages
 
     @property
     def is_node(self) -> bool:

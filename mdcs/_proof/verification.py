@@ -142,6 +142,11 @@ def verify_within(
         raise LimitError(f"{error} The claim is undecided.") from None
 
 
+def verdict(cut_sets: CutSets, wanted: bool, limits: Limits) -> bool | None:
+    """For the commands that take `--verify`: None if it was not asked for."""
+    return verify_within(cut_sets, None, limits).verified if wanted else None
+
+
 def recheck(folder: FilePath) -> Verification:
     """Check a certificate by arithmetic and with a DRAT checker, without any SAT solver."""
     return recheck_within(folder, Limits())[0]

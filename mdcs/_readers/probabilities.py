@@ -6,11 +6,10 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from mdcs._errors import InputError, quoted
-from mdcs._numbers import EXACT, to_amount, to_share
+from mdcs._numbers import EXACT, HOURS_A_YEAR, to_amount, to_share
 from mdcs._readers import columns
 from mdcs._readers.table import Table
 
-HOURS_A_YEAR = 8760
 _HOURS = {
     **dict.fromkeys(["", "h", "hr", "hrs", "hour", "hours"], 1.0),
     **dict.fromkeys(["min", "minutes"], 1 / 60),

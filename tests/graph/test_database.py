@@ -14,6 +14,7 @@ import pytest
 
 import mdcs
 from mdcs._graph.database import open_store
+from mdcs._model.problem import plain_data
 from mdcs._paper.example import example_problem
 from support import PAPER_ARGS, across, flow_after, grid, paper, table_args
 
@@ -320,7 +321,7 @@ def test_a_wrong_result_is_recorded_as_such(cli, tmp_path):
 
 
 def test_demo(cli, tmp_path):
-    assert example_problem()._components == paper()._components
+    assert plain_data(example_problem()) == plain_data(paper())
     assert "Verified" in cli("demo").stdout
     assert list(tmp_path.iterdir()) == []
 

@@ -1,0 +1,105 @@
+"""`mdcs reliability` and `mdcs report`."""
+
+from __future__ import annotations
+
+import click
+
+from mdcs._cli import console
+from mdcs._cli.options import (
+    ALL_FORMATS,
+    Question,
+    engine_option,
+    limit_options,
+    output_options,
+    problem_options,
+    writable,
+)
+from mdcs._errors import LimitError
+from mdcs._limits import Limits
+from mdcs._risk.reliability import DEFAULT_SECONDS, ENGINES, reliability_within
+from mdcs._solving import solve_or_stop
+
+
+@click.command()
+@problem_options
+@click.option("--tolerance", default="1%", metavar="X", help="How close bounds must be; 1%.")
+@click.option("--sets", default=10, metavar="N", help="How many of the most probable sets; 10.")
+@click.option(
+    "--engine",
+    type=click.Choice(ENGINES),
+    default="auto",
+    help="diagram insists on the exact figure, search on bounds.",
+)
+@limit_options
+@output_options(*ALL_FORMATS)
+def reliability(
+    question: Question,
+    tolerance: str,
+    sets: int,
+    engine: str,
+    limits: Limits,
+    format: str,
+    output: str | None,
+) -> None:
+    """The probability of missing the demand, and each component's importance.
+
+    It is exact where the decision diagram can be built. Elsewhere guaranteed bounds are tightened
+    until the tolerance or the time limit, by default 60 s, is met.
+
+    \b
+    Example:
+      mdcs reliability examples/malinowski.csv -s s -t t -d 10 --failure-probability 0.1
+    """
+    if engine != "diagram":
+        limits.time_limit = limits.time_limit or DEFAULT_SECONDS
+    result = reliability_within(question.problem(), limits, tolerance, sets, engine)
+    console.emit_result(format, output, result.to_dict(), f"{result}\n", result.to_rows())
+    if result._stopped_by:
+        raise LimitError(
+            f"{result._stopped_by} The bounds hold; raise --time-limit to tighten them."
+        )
+    if not result.converged:
+        console.note("--max-order keeps the bounds further apart than the tolerance.")
+
+
+@click.command()
+@problem_options
+@click.option("--verify", is_flag=True, help="Run the oracle, and state its verdict.")
+@click.option("--limit", type=click.IntRange(0), metavar="N", help="List N sets; by default 2000.")
+@engine_option
+@limit_options
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(),
+    default="report.html",
+    callback=writable,
+    metavar="FILE",
+    help="By default report.html.",
+)
+def report(
+    question: Question,
+    verify: bool,
+    limit: int | None,
+    engine: str,
+    limits: Limits,
+    output: str | None,
+) -> None:
+    """Write one HTML page with the answer, the network and what matters most in it.
+
+    \b
+    Example:
+      mdcs report examples/backbone.csv -s London -t Vienna -d 100 -o report.html
+    """
+    # Imported here, so that `mdcs reliability` and `mdcs --help` do not wait for NumPy.
+    from mdcs._proof.verification import verdict
+    from mdcs._report.writing import DEFAULT_SETS, page
+
+    cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
+    verified = verdict(cut_sets, verify and not stopped_by, limits)
+    console.emit(page(cut_sets, verified, DEFAULT_SETS if limit is None else limit, limits), output)
+    if output:
+        console.notice(f"The report is in {output}.")
+    console.require_verified(verified)
+    if stopped_by:
+        raise stopped_by

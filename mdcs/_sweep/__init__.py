@@ -1,0 +1,1 @@
+"""Many scenarios on one network, on this machine or a Dask cluster."""

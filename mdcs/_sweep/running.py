@@ -1,0 +1,205 @@
+"""A sweep from its options to its rows."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import TYPE_CHECKING, Any
+
+from mdcs._engines.choice import ENGINES
+from mdcs._engines.family import TupleFamily
+from mdcs._errors import InputError, require_choice
+from mdcs._files import FilePath
+from mdcs._graph.content import Content
+from mdcs._graph.database import Auth, open_store
+from mdcs._graph.store import Store
+from mdcs._limits import Limits, Progress, safe_memory
+from mdcs._model.network import Network
+from mdcs._model.posing import Assumptions, check_assumptions, with_demand
+from mdcs._model.reduction import reduce_problem
+from mdcs._model.terminals import TerminalSpec
+from mdcs._numbers import Number
+from mdcs._readers.document import ReadOptions
+from mdcs._readers.networkx_graph import as_network
+from mdcs._results.cut_sets import CutSets
+from mdcs._sweep import scenarios as sources
+from mdcs._sweep.checkpoint import checkpoint as open_checkpoint
+from mdcs._sweep.scenarios import Scenario, Stated
+from mdcs._sweep.study import Finished, Study
+from mdcs._sweep.summary import Sweep
+from mdcs._sweep.workers import run_locally, run_on_cluster
+from mdcs._text import to_json
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+ScenarioSpec = FilePath | Iterable[tuple[TerminalSpec, TerminalSpec, Number | None]] | None
+
+
+def sweep(
+    network: Network | nx.Graph[Any],
+    scenarios: ScenarioSpec = None,
+    *,
+    source: TerminalSpec = None,
+    sink: TerminalSpec = None,
+    demands: Number | Iterable[Number] | None = None,
+    all_pairs: bool = False,
+    capacity: str = "capacity",
+    default_capacity: Number | None = None,
+    failing: str = "links",
+    failure_probability: Number | None = None,
+    max_order: int | None = None,
+    verify: bool = False,
+    db: FilePath | None = None,
+    auth: Auth = None,
+    checkpoint: FilePath | None = None,
+    scheduler: str | None = None,
+    engine: str = "auto",
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    max_memory: int | str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Solve many scenarios on one network.
+
+    With more than one job the work is done by new processes, so a script has to call this under
+    ``if __name__ == "__main__":``. `define_problem` and `solve` describe the other arguments.
+
+    Parameters
+    ----------
+    scenarios
+        A table ``source,sink,demand``, or such triples. What one leaves out is taken from
+        `source`, `sink` and `demands`.
+    demands
+        A demand, several, or a range such as ``"10%:90%:10%"``. Each is tried.
+    all_pairs
+        Every pair of nodes, in place of `scenarios`.
+    verify, db
+        Prove each answer; export each to this graph database.
+    checkpoint
+        A file that receives each row as it is finished, and from which the sweep resumes.
+    scheduler
+        The address of a Dask scheduler. By default the machine's own cores are used.
+    time_limit, max_memory
+        For each scenario, and for each worker process.
+    """
+    network = as_network(network, capacity)
+    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order)
+    stated = gather(network, scenarios, source, sink, demands, all_pairs, ReadOptions())
+    plan = Plan(network, assumptions, sources.checked(network, stated), engine, verify)
+    return plan.run(Limits(jobs, time_limit, max_memory, progress), checkpoint, scheduler, db, auth)
+
+
+def gather(
+    network: Network,
+    scenarios: ScenarioSpec,
+    source: TerminalSpec,
+    sink: TerminalSpec,
+    demands: Number | Iterable[Number] | None,
+    all_pairs: bool,
+    options: ReadOptions,
+) -> Iterable[Stated]:
+    if all_pairs and any(given is not None for given in (scenarios, source, sink)):
+        raise InputError("--all-pairs names the terminals itself. Drop --scenarios, -s and -t.")
+    base: Iterable[Stated] = [(None, None, None, "")]
+    if all_pairs:
+        base = [(*pair, None, "") for pair in sources.all_pairs(network)]
+    elif isinstance(scenarios, str | os.PathLike):
+        base = sources.from_table(scenarios, options)
+    elif scenarios is not None:
+        base = [(*triple, f"Scenario {number}") for number, triple in enumerate(scenarios, 1)]
+    if isinstance(demands, str):
+        demands = sources.demand_range(demands)
+    each = list(demands) if isinstance(demands, Iterable) else [demands]
+    return (
+        (source if start is None else start, sink if end is None else end, demand, place)
+        for start, end, own, place in base
+        for demand in (each if own is None else [own])
+    )
+
+
+@dataclass
+class Plan:
+    network: Network
+    assumptions: Assumptions
+    scenarios: Sequence[Scenario]
+    engine: str
+    verify: bool
+
+    def run(
+        self,
+        limits: Limits,
+        checkpoint: FilePath | None,
+        scheduler: str | None,
+        db: FilePath | None,
+        auth: Auth,
+    ) -> Sweep:
+        require_choice("--engine", self.engine, ["auto", *ENGINES])
+        check_assumptions(self.network, self.assumptions)
+        memory = limits.max_memory
+        if memory is None and scheduler is None and min(limits.jobs, len(self.scenarios)) > 1:
+            memory = safe_memory() // limits.jobs
+        study = Study(
+            *(self.network, self.assumptions, self.engine, self.verify, db is not None),
+            *(limits.time_limit, memory),
+        )
+        with ExitStack() as stack:
+            store = None if db is None else stack.enter_context(open_store(db, auth, writable=True))
+            digests = self._digests(limits, store)
+            rows, save = stack.enter_context(open_checkpoint(checkpoint, digests))
+            if rows:
+                limits.notify(f"Resuming: {len(rows):,} of {len(self.scenarios):,} are finished.")
+            left = [each for each in enumerate(self.scenarios) if each[0] not in rows]
+            arrivals = (
+                run_on_cluster(study, left, scheduler)
+                if scheduler
+                else run_locally(study, left, limits.jobs)
+            )
+            start, resumed = time.monotonic(), len(rows)
+            for arrival in stack.enter_context(closing(arrivals)):
+                if arrival:
+                    number, finished = arrival
+                    if store and finished.sets is not None:
+                        finished.row["analysis"] = _export(
+                            store, study, self.scenarios[number], finished
+                        )
+                    rows[number] = finished.row
+                    save(number, finished.row)
+                limits.progress(self._status(len(rows), resumed, time.monotonic() - start))
+        return Sweep([rows[number] for number in range(len(self.scenarios))])
+
+    def _digests(self, limits: Limits, store: Store | None) -> dict[str, str]:
+        """Not the file's name or its line numbers, nor where and on how many cores it runs."""
+        network = self.network
+        parts = {
+            "network": [
+                [link[:7] for link in network._links + network._generators],
+                [node[:-1] for node in network._nodes.values()],
+                [network._sources, network._sinks],
+            ],
+            "scenarios": self.scenarios,
+            "options": [
+                *(vars(self.assumptions), self.engine, self.verify, store and store.name),
+                *(limits.time_limit, limits.max_memory),
+            ],
+        }
+        return {what: sha256(to_json(part).encode()).hexdigest() for what, part in parts.items()}
+
+    def _status(self, done: int, resumed: int, seconds: float) -> str:
+        status = f"{done:,} of {len(self.scenarios):,} scenarios"
+        if done == resumed:
+            return status
+        minutes, left = divmod(round(seconds / (done - resumed) * (len(self.scenarios) - done)), 60)
+        return f"{status}, about {f'{minutes:,} min ' if minutes else ''}{left} s left"
+
+
+def _export(store: Store, study: Study, scenario: Scenario, finished: Finished) -> str:
+    problem = with_demand(study.connected(scenario), scenario.demand)
+    family, reached = TupleFamily(finished.sets or ()), finished.row["complete_to_order"]
+    content = Content(CutSets(problem, reduce_problem(problem), family, study.engine, reached))
+    store.export(content, finished.row["verified"], lambda _status: None)
+    return content.analysis_id
