@@ -153,12 +153,14 @@ def query(
 @click.argument("analysis")
 @db_option
 def delete(analysis: str, db: str | None) -> None:
-    """Delete an analysis from the graph database, by its id or the start of it.
+    """Delete an analysis from the graph database.
+
+    ANALYSIS is its id, or the start of it. `mdcs query analyses` lists them.
 
     \b
     Example:
-      mdcs query analyses --db sets.lbdb
-      mdcs delete ID --db sets.lbdb
+      mdcs export examples/malinowski.csv -s s -t t -d 10 --db sets.lbdb
+      mdcs delete db3991 --db sets.lbdb
     """
     key = logged_in(lambda auth: mdcs.delete_analysis(analysis, db, auth=auth))
     click.echo(f"Analysis {key} is deleted.")

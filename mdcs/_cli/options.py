@@ -150,7 +150,7 @@ limit_options = gathered(
 
 def _announced(_context: click.Context, _option: click.Parameter, engine: str) -> str:
     if engine == "auto" and not _kernels.available():
-        console.note(f"{why_not_compiled()} The slow reference engine serves.")
+        console.note(why_not_compiled())
     return engine
 
 

@@ -41,7 +41,7 @@ def reliability(
     format: str,
     output: str | None,
 ) -> None:
-    """The probability of missing the demand, and each component's importance.
+    """Give the risk, and each component's importance.
 
     It is exact where the decision diagram can be built. Elsewhere guaranteed bounds are tightened
     until the tolerance or the time limit, by default 60 s, is met.
@@ -85,7 +85,7 @@ def report(
     limits: Limits,
     output: str | None,
 ) -> None:
-    """Write one HTML page with the answer, the network and what matters most in it.
+    """Write the answer and the network as one HTML page.
 
     \b
     Example:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from itertools import accumulate
 
 import click
 
@@ -23,6 +24,7 @@ from mdcs._solving import solve_or_stop
 from mdcs._text import shown
 
 _TERMINAL_ROWS = 40
+_PARTIAL_ROWS = 250_000
 
 
 @click.command()
@@ -51,15 +53,20 @@ def solve(
     """
     require_count("--limit", limit, least=0)
     cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
+    on_terminal = output is None and sys.stdout.isatty()
+    if on_terminal and limit is None and format == "table":
+        limit = _TERMINAL_ROWS
     if stopped_by:
-        limits = Limits()  # what was found is written out in full, although the limit has passed
+        # The limit has passed, so only as many whole orders are written as take a moment.
+        totals = accumulate(cut_sets.count_by_order.values(), initial=0)
+        most = max(total for total in totals if total <= _PARTIAL_ROWS)
+        limits, limit = Limits(), most if limit is None else min(limit, most)
     if count:
         console.emit(counts_text(cut_sets._listing, format), output)
     else:
         console.clear_progress()
-        if output is None and sys.stdout.isatty():
+        if on_terminal:
             limits.progress = lambda _status: None
-            limit = _TERMINAL_ROWS if limit is None and format == "table" else limit
         save(cut_sets._listing, output or sys.stdout.buffer, format, limit, residual_flow, limits)
     if stopped_by:
         raise stopped_by
@@ -99,7 +106,7 @@ def info(question: Question, format: str, output: str | None) -> None:
 @problem_options
 @output_options("table", "json")
 def trace(question: Question, format: str, output: str | None) -> None:
-    """Run Algorithms 1 and 2 step by step, as in the paper's tables.
+    """Show Algorithms 1 and 2 step by step.
 
     \b
     Example:

@@ -64,7 +64,7 @@ def _shares(network: FlowNetwork, max_order: int | None) -> dict[str, float]:
         return {"search": 1, "diagram": 0.2}
     search = 0.05 if max_order is None else 0.5
     if network.vertex_count > MAX_VERTICES:
-        return {"search": 1, "diagram": 1}
+        return {"search": 1, "diagram": 1}  # which drops out at once, and so brings the advice
     if _has_few_cuts(network):
         return {"cuts": 1, "diagram": 0.15, "search": search}
     return {"diagram": 1, "cuts": 0.15, "search": search}

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 class TooWideError(MemoryLimitError):
     def __init__(self) -> None:
-        super().__init__("The network is too wide for a decision diagram.")
+        super().__init__("The network is too wide or too large for a decision diagram.")
 
 
 class DiagramFamily:

@@ -16,8 +16,14 @@ class Engine(ABC):
     """One attempt at one problem. `solve` runs in a thread of its own and obeys `run`."""
 
     name: ClassVar[str]
+    is_compiled: ClassVar[bool] = True
 
     def __init__(self, network: FlowNetwork, max_order: int | None, jobs: int) -> None:
+        if self.is_compiled:
+            kernels = _kernels.for_network(network)
+            if kernels is None:
+                raise InputError(why_not_compiled())
+            self.kernels = kernels
         self.network = network
         self.max_order = min(max_order or network.component_count, network.component_count)
         self.run = Run(jobs)
@@ -31,15 +37,14 @@ class Engine(ABC):
         """After a stop: minimal d-cut-sets, among them all those up to `complete_to_order`."""
         return TupleFamily([])
 
-    @property
-    def kernels(self) -> _kernels.Kernels:
-        kernels = _kernels.for_network(self.network)
-        if kernels is None:
-            raise InputError(f"{why_not_compiled()} Use --engine reference.")
-        return kernels
-
 
 def why_not_compiled() -> str:
     if _kernels.available():
-        return "The capacities span over 70 digits, too many for the compiled engines."
-    return "This mdcs was installed without a C++ compiler, so the compiled engines are missing."
+        return (
+            "The capacities span over 70 digits, too many for the compiled engines. "
+            "Round them, or solve with --engine reference."
+        )
+    return (
+        "The compiled engines are missing, so only the slow reference engine serves. "
+        "Install a C++ compiler, and then mdcs again."
+    )

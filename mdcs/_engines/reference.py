@@ -14,6 +14,7 @@ from mdcs._paper.observer import Observer, Step, Subset
 
 class ReferenceEngine(Engine):
     name = "reference"
+    is_compiled = False
     _found: Sequence[Subset] = ()
 
     def solve(self) -> Family:

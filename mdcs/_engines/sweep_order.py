@@ -15,6 +15,7 @@ from typing import NamedTuple
 from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, FlowNetwork
 
 MAX_WIDTH = 16
+MAX_VERTICES = 10_000  # neighbours are held as bit sets, which are quadratic
 
 # A frontier node multiplies the work by this for its links on each side: none, one, two, more.
 _SIDE_WEIGHT = (1.6, 1.6, 2.2, 2.5)
@@ -46,7 +47,9 @@ class _Partial(NamedTuple):
 
 
 def sweep_order(network: FlowNetwork, poll: Callable[[], None]) -> SweepOrder | None:
-    """None if no order was found with a frontier of at most MAX_WIDTH nodes."""
+    """None if no order was found with a frontier of at most MAX_WIDTH nodes, or none was sought."""
+    if network.vertex_count > MAX_VERTICES:
+        return None
     # The halves of a split node are placed together.
     node_of = [network.inlet_of.get(vertex, vertex) for vertex in range(network.vertex_count)]
     neighbours = [0] * network.vertex_count

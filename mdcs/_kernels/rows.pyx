@@ -1,12 +1,14 @@
 """Sorting and formatting sets of one order, held as consecutive rows of component numbers."""
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 cdef enum:
     FEW_ROWS = 24
+    MANY_ROWS = 1 << 16
     SHORT_TEXT = 16
 
 
@@ -23,6 +25,8 @@ def sort_rows(int[::1] rows, int order, const int[::1] rank):
             rows[i] = rank[rows[i]]
         for i in range(count):
             sort_members(&rows[i * order], order)
+            if i % MANY_ROWS == 0:
+                check_signals()
         sort_from(&rows[0], count, order, 0)
         for i in range(count):
             if not kept or precedes(&rows[(kept - 1) * order], &rows[i * order], order):
@@ -74,6 +78,11 @@ def join_rows(const int[::1] rows, int order, names, bytes before, bytes between
     return PyBytes_FromStringAndSize(text.data(), size)
 
 
+cdef int check_signals() except -1 with gil:
+    """Sorting runs in the caller's thread, where Ctrl-C has to be heard."""
+    return PyErr_CheckSignals()
+
+
 cdef inline char* append(char* out, const string& text) noexcept nogil:
     memcpy(out, text.data(), text.size())
     return out + text.size()
@@ -115,6 +124,8 @@ cdef int sort_from(int* rows, size_t count, int order, int column) except -1 nog
                 swap(rows + j * order, rows + (j - 1) * order, order)
                 j -= 1
         return 0
+    if count > MANY_ROWS:
+        check_signals()
     cdef int low = rows[column], high = low, key, home
     for i in range(count):
         low, high = min(low, rows[i * order + column]), max(high, rows[i * order + column])

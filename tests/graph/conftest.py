@@ -7,6 +7,14 @@ import neo4j_server
 from support import require
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process runs all the tests that need the server, so that it is started once."""
+    for item in items:
+        if "neo4j" in item.name or "TestServer" in item.nodeid:
+            item.add_marker(pytest.mark.xdist_group("neo4j"))
+
+
 @pytest.fixture(scope="session")
 def new_server():
     """A maker of throw-away servers."""

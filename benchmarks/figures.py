@@ -1,0 +1,141 @@
+"""Measures the figures in docs/performance.md, as whole processes. Run nothing else meanwhile.
+
+python benchmarks/figures.py [GROUP...]
+"""
+
+import json
+import os
+import random
+import sys
+import tempfile
+from pathlib import Path
+
+from measuring import mdcs
+from networks import Case
+
+ROOT = Path(__file__).resolve().parent.parent
+COST266, GERMANY = Case("cost266", 14), Case("germany50", 8)
+JSON = "--format=json"
+
+
+def show(what, measured, more=""):
+    print(
+        f"| {what} | {measured.seconds:.2f} s | {measured.megabytes:,.0f} MB | {more} |", flush=True
+    )
+
+
+def count(case, folder, *options, repeats=1):
+    measured = mdcs("solve", *case.options(folder), "--count", JSON, *options, repeats=repeats)
+    return measured, json.loads(measured.output)
+
+
+def solving(folder):
+    paper = ROOT / "examples/malinowski.csv"
+    show("solve the paper's network", mdcs("solve", paper, "-ss", "-tt", "-d10", repeats=5))
+    for case in GERMANY, Case("germany50", 16), Case("grid7", 8), Case("case1354_pegase", 856, 5):
+        measured, result = count(case, folder)
+        show(f"count {case}", measured, f"{result['count']:,} sets, `{result['engine']}`")
+        searched = count(Case(case.name, case.demand, 5), folder, "--engine=search")[1]
+        if not searched["count_by_order"].items() <= result["count_by_order"].items():
+            raise SystemExit(f"search disagrees on {case}")
+    for case, limit in (Case("k10", 39), []), (GERMANY, ["--limit=10000000"]):
+        path = Path(folder, "sets.jsonl")
+        measured = mdcs("solve", *case.options(folder), *limit, "-o", path)
+        with path.open("rb") as stream:
+            sets = sum(b'"components"' in line for line in stream)
+        rate = f"{sets:,} sets, {sets / measured.seconds / 1e6:.1f} million a second"
+        show(f"solve {case} into a JSON Lines file", measured, rate)
+        path.unlink()
+
+
+def threads(folder):
+    cases = {
+        "cuts": Case("grid6", 4),
+        "diagram": Case("germany50", 16),
+        "search": Case("case1354_pegase", 856, 8),
+    }
+    for engine, case in cases.items():
+        one, two = (count(case, folder, "--engine", engine, "-j", j, repeats=2)[0] for j in (1, 2))
+        show(
+            f"`{engine}` on {case}, two threads", two, f"{one.seconds / two.seconds:.2f} times one"
+        )
+
+
+def verifying(folder):
+    for case in Case("grid5", 8), COST266:
+        measured = mdcs("verify", *case.options(folder), "--oracle=definition", JSON)
+        show(f"verify {case}", measured, f"{json.loads(measured.output)['count']:,} sets")
+
+
+def exporting(folder):
+    sys.path.append(str(ROOT / "tools"))
+    from neo4j_server import Server
+
+    with Server() as server:
+        server.start()
+        os.environ.update(NEO4J_USERNAME="neo4j", NEO4J_PASSWORD=server.password, NEO4J_DATABASE="")
+        for name, db in ("Neo4j", server.uri), ("Ladybug", Path(folder, "sets.lbdb")):
+            show(
+                f"export {COST266} to {name}", mdcs("export", *COST266.options(folder), "--db", db)
+            )
+            questions = {
+                "sets-with-component": "component=7",
+                "component-by-order": "component=7",
+                "remaining-after-outage": "out=7",
+                "outage-is-safe": "out=7",
+            }
+            slowest = max(
+                mdcs("query", q, "-p", p, "--db", db, repeats=2) for q, p in questions.items()
+            )
+            show(f"the slowest question about one component there, {name}", slowest)
+        server.kill()
+    larger = Case("cost266", 7)
+    measured = mdcs("export", *larger.options(folder), "--db", Path(folder, "larger.lbdb"))
+    show(f"export {larger} to Ladybug", measured, "four times the sets")
+
+
+def reading(folder):
+    rng, path = random.Random(1), Path(folder, "large.csv")
+    for links in 100_000, 1_000_000:
+        with path.open("w") as stream:
+            stream.write("id,from,to,capacity\n")
+            for number in range(links):
+                tail, head = (rng.randrange(links // 2) for _ in range(2))
+                stream.write(f"L{number},n{tail},n{head},{rng.randrange(10**6) / 100}\n")
+        show(f"read {links:,} links from CSV", mdcs("info", path))
+
+
+def risk(folder):
+    counting = count(GERMANY, folder, repeats=3)[0]
+    measured = mdcs("reliability", *GERMANY.options(folder), "--failure-probability=0.1", repeats=3)
+    show(
+        f"reliability of {GERMANY}",
+        measured,
+        f"{measured.seconds / counting.seconds:.2f} times the count",
+    )
+    small, large = Case("case118_ieee", 363), Case("case1354_pegase", 856)
+    for case, engine in (small, "auto"), (small, "search"), (large, "auto"):
+        options = "--failure-probability=0.001", "--engine", engine, JSON
+        measured = mdcs("reliability", *case.options(folder), *options)
+        result = json.loads(measured.output)
+        gap = result["unreliability_upper"] / result["unreliability_lower"] - 1
+        outcome = "exact" if result["exact"] else f"bounds {gap:.2%} apart"
+        show(f"reliability of {case}, q = 0.001, `{engine}`", measured, outcome)
+
+
+def sweeping(folder):
+    pairs = "sweep", GERMANY.file(folder), "--all-pairs", "--max-order=3", JSON
+    few = mdcs(*pairs, "-d60%")
+    show("sweep all 1,225 pairs of germany50 at 60%, to order 3", few)
+    one, two = (mdcs(*pairs, "--demands=51%:60%:1%", "-j", jobs) for jobs in (1, 2))
+    show("the same at ten demands", two, f"{one.seconds / two.seconds:.2f} times one worker")
+
+
+GROUPS = [solving, threads, verifying, exporting, reading, risk, sweeping]
+
+if __name__ == "__main__":
+    print("| job | time | peak memory | |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as scratch:
+        for group in GROUPS:
+            if group.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                group(scratch)

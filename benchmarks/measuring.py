@@ -1,0 +1,54 @@
+"""Timing whole processes, with their peak memory."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from typing import NamedTuple
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str | None  # None after a time-out
+
+
+def measure(*command, timeout=900):
+    """Run Python with these arguments."""
+    with tempfile.TemporaryFile("w+") as output:
+        start = time.perf_counter()
+        process = subprocess.Popen([sys.executable, *map(str, command)], stdout=output)
+        (timer := threading.Timer(timeout, process.kill)).start()
+        peak = _Peak(process.pid)
+        process.wait()
+        seconds = time.perf_counter() - start
+        timer.cancel()
+        if process.returncode and seconds < timeout:
+            raise SystemExit(f"{command} ended with exit code {process.returncode}")
+        output.seek(0)
+        return Measured(seconds, peak.megabytes, None if process.returncode else output.read())
+
+
+def mdcs(*arguments, repeats=1):
+    """The fastest of some runs of the command line."""
+    return min(measure("-m", "mdcs", *arguments) for _ in range(repeats))
+
+
+class _Peak:
+    """Linux's own high-water mark. That of wait4 would include this process's, from the fork."""
+
+    def __init__(self, pid):
+        self.megabytes = 0
+        threading.Thread(target=self._watch, args=[f"/proc/{pid}/status"], daemon=True).start()
+
+    def _watch(self, path):
+        while os.path.exists(path):
+            time.sleep(0.02)
+            try:
+                with open(path) as status:
+                    marks = [int(line.split()[1]) for line in status if line.startswith("VmHWM")]
+            except OSError:
+                return
+            self.megabytes = max([self.megabytes, *(mark / 1024 for mark in marks)])

@@ -1,0 +1,116 @@
+import json
+import sys
+
+import networkx as nx
+import pytest
+
+import mdcs
+from graph_support import assert_whole, dump, odd_network, solved
+from mdcs._graph.database import open_store
+from mdcs._model.problem import plain_data
+from mdcs._paper.example import example_problem
+from support import PAPER_ARGS, across, grid, paper
+
+
+def test_writing_twice_sharing_and_deleting(db, tag):
+    graph = odd_network(tag)
+    assert mdcs.export(solved(graph, 8), db, verify=True)["verified"] is True
+    before = dump(db, tag)
+    assert all(before)
+    assert mdcs.export(solved(graph, 8, engine="reference"), db)["written"] is False
+    assert dump(db, tag) == before
+    second = mdcs.export(solved(graph, 5), db)["analysis"]
+    assert dump(db, tag)[:3] == before[:3]
+    mdcs.delete_analysis(second, db)
+    assert dump(db, tag) == before
+    mdcs.delete_analysis(json.loads(before[3][0])["a"]["id"], db)
+    keys = [json.loads(row)["x"]["id"] for row in before[0] + before[1] + before[5]]
+    assert (
+        mdcs.query(None, {"keys": keys}, cypher="MATCH (n) WHERE n.id IN $keys RETURN n", db=db)
+        == []
+    )
+
+
+def test_an_interrupted_export_is_left_out_and_then_finished(db, tag):
+    graph = grid(4)
+    graph.name = tag
+    cut_sets = mdcs.solve(across(graph))
+
+    def interrupt(_status):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        mdcs.export(cut_sets, db, progress=interrupt)
+    (row,) = (row for row in mdcs.query("analyses", db=db) if row["network"] == tag)
+    assert row["finished"] is False
+    with pytest.raises(mdcs.InputError, match="unfinished"):
+        mdcs.query("smallest-sets", {"analysis": row["analysis"]}, db=db)
+    (text,) = (q["cypher"] for q in mdcs.questions() if q["name"] == "smallest-sets")
+    assert mdcs.query(None, {"analysis": row["analysis"], "limit": 5}, cypher=text, db=db) == []
+    assert mdcs.export(cut_sets, db)["written"] is True
+    assert_whole(db, tag, cut_sets)
+
+
+def test_own_cypher_cannot_write(db, tag):
+    mdcs.export(solved(odd_network(tag), 8), db)
+    with pytest.raises(mdcs.DatabaseError, match="refused"):
+        mdcs.query(None, {"tag": tag}, cypher="CREATE (:Network {id: $tag})", db=db)
+
+
+def test_a_newer_schema_is_refused(ladybug):
+    mdcs.export(mdcs.solve(paper()), ladybug)
+    with open_store(ladybug, None, writable=True) as store:
+        store.write("MATCH (s:MdcsSchema) SET s.format_version = 2")
+    with pytest.raises(mdcs.DatabaseError, match="format version 2"):
+        mdcs.query("analyses", db=ladybug)
+    with pytest.raises(mdcs.DatabaseError, match="format version 2"):
+        mdcs.export(mdcs.solve(paper(9)), ladybug)
+
+
+def test_too_many_sets_are_refused_before_anything_is_written(ladybug):
+    bundle = nx.MultiGraph([(0, 1, {"capacity": 1})] * 23)
+    with pytest.raises(mdcs.InputError, match="--max-order"):
+        mdcs.export(mdcs.solve(across(bundle, 12)), ladybug)
+    assert not ladybug.exists()
+
+
+def test_another_file_is_not_overwritten(file):
+    path = file("from,to,capacity\n" * 500)
+    with pytest.raises(mdcs.DatabaseError, match="cannot be opened"):
+        mdcs.export(mdcs.solve(paper()), path)
+    assert path.read_text() == "from,to,capacity\n" * 500
+
+
+def test_without_the_extra(ladybug, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ladybug", None)
+    with pytest.raises(mdcs.DatabaseError, match=r"\[embedded\]"):
+        mdcs.export(mdcs.solve(paper()), ladybug)
+
+
+def test_command_line(cli):
+    db = "--db=sets.lbdb"
+    assert "no database" in cli("query", "analyses", db, code=2).stderr
+    cli("solve", *PAPER_ARGS, "-o", "result.json")
+    key = json.loads(cli("export", "--result=result.json", db, "--format=json").stdout)["analysis"]
+    assert "was already" in cli("export", *PAPER_ARGS, db, "--verify").stdout
+    answer = cli("query", "outage-is-safe", "-p", "out=4,5", db, "--format=json").stdout
+    assert json.loads(answer)["rows"] == [{"safe": False, "sets_completed": 1}]
+    own = cli("query", "--cypher=RETURN $n + 1 AS n", "-pn=2", db, "--format=csv").stdout
+    assert own == "n,format_version\n3,1\n"
+    assert "single-points-of-failure" in cli("query").stdout
+    cli("delete", key, db)
+    assert cli("query", "analyses", db).stdout == "No rows.\n"
+
+
+def test_a_wrong_result_is_recorded_as_such(cli, tmp_path):
+    result = json.loads(cli("solve", *PAPER_ARGS, "--format=json").stdout)
+    result["cut_sets"][0]["components"] = ["2"]
+    (tmp_path / "wrong.json").write_text(json.dumps(result))
+    cli("export", "--result=wrong.json", "--db=sets.lbdb", "--verify", code=1)
+    assert mdcs.query("analyses", db=tmp_path / "sets.lbdb")[0]["verified"] is False
+
+
+def test_demo(cli, tmp_path):
+    assert plain_data(example_problem()) == plain_data(paper())
+    assert "Verified" in cli("demo").stdout
+    assert list(tmp_path.iterdir()) == []

@@ -1,0 +1,105 @@
+import os
+import shlex
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+
+import mdcs
+from graph_support import assert_whole, dump, odd_network, solved
+from mdcs._graph.database import open_store
+from support import PAPER_ARGS, grid, table_args
+
+
+class TestServer:
+    @pytest.fixture
+    def exporter(self, file, tag):
+        """Starts exports of some thousands of sets, as processes."""
+        table, *args = table_args(grid(4, 7), file, "60%")
+        table = table.rename(table.with_stem(tag))
+
+        def start(uri):
+            command = [sys.executable, "-m", "mdcs", "export", table, *args, "--db", uri]
+            return subprocess.Popen(list(map(str, command)), stderr=subprocess.PIPE, text=True)
+
+        start.cut_sets = mdcs.minimal_d_cut_sets(mdcs.read_network(table), 0, 27, "60%")
+        return start
+
+    def wait_for_sets(self, uri, tag, process):
+        cypher = "MATCH (:Network {name: $tag})<--(:Analysis)<--(s:CutSet) RETURN s LIMIT 1"
+        while not mdcs.query(None, {"tag": tag}, cypher=cypher, db=uri):
+            assert process.poll() is None
+            time.sleep(0.02)
+
+    def is_finished(self, uri, tag):
+        return [r["finished"] for r in mdcs.query("analyses", db=uri) if r["network"] == tag]
+
+    def test_two_exports_at_once(self, neo4j, tag, exporter):
+        for process in [exporter(neo4j), exporter(neo4j)]:
+            assert (process.communicate()[1], process.returncode) == ("", 0)
+        assert_whole(neo4j, tag, exporter.cut_sets)
+
+    def test_the_exporter_is_killed(self, neo4j, tag, exporter):
+        with exporter(neo4j) as process:
+            self.wait_for_sets(neo4j, tag, process)
+            process.kill()
+        assert self.is_finished(neo4j, tag) == [False]
+        assert exporter(neo4j).wait() == 0
+        assert_whole(neo4j, tag, exporter.cut_sets)
+
+    def test_other_data_is_untouched(self, neo4j, tag):
+        with open_store(neo4j, None) as store:
+            store.write(
+                "CREATE (:Component {name: $tag})-[:INCLUDES]->(:Analysis {id: $tag})", tag=tag
+            )
+            mdcs.delete_analysis(mdcs.export(solved(odd_network(tag), 8), neo4j)["analysis"], neo4j)
+            match = "MATCH (c:Component {name: $tag})-->(a)"
+            kept = store.write(f"{match} DETACH DELETE c, a RETURN 1 AS kept", tag=tag)
+        assert kept == [{"kept": 1}]
+
+    def test_a_wrong_password_is_not_printed(self, neo4j, cli, monkeypatch):
+        monkeypatch.setenv("NEO4J_PASSWORD", "not-the-password")
+        for uri in neo4j, neo4j.replace("://", "://neo4j:not-the-password@"):
+            done = cli("export", *PAPER_ARGS, "--db", uri, code=2)
+            assert "NEO4J_PASSWORD" in done.stderr
+            assert "not-the-password" not in done.stderr + done.stdout
+
+    @pytest.mark.parametrize("listening", [False, True])
+    def test_an_unreachable_server(self, cli, listening):
+        with socket.socket() as silent:
+            silent.bind(("127.0.0.1", 0))
+            if listening:
+                silent.listen()
+            uri = f"bolt://127.0.0.1:{silent.getsockname()[1]}"
+            done = cli("export", *PAPER_ARGS, "--db", uri, code=2, timeout=10)
+        assert "cannot be reached" in done.stderr
+
+    def test_offline_import_then_a_server_that_stops(
+        self, new_server, exporter, ladybug, tag, tmp_path, monkeypatch
+    ):
+        cut_sets = solved(odd_network(f"offline-{tag}"), 8)
+        command = mdcs.export_csv(cut_sets, tmp_path / "files")["command"]
+        mdcs.export(cut_sets, ladybug)
+        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+            monkeypatch.delenv(name)
+        with new_server() as server:
+            monkeypatch.setenv("NEO4J_PASSWORD", server.password)
+            server.admin(*shlex.split(command)[1:], cwd=tmp_path / "files")
+            server.start()
+            imported = dump(server.uri, "offline")
+            assert imported == dump(ladybug, "offline")
+            mdcs.delete_analysis(mdcs.query("analyses", db=server.uri)[0]["analysis"], server.uri)
+            mdcs.export(cut_sets, server.uri)
+            assert imported == dump(server.uri, "offline")
+
+            with exporter(server.uri) as process:
+                self.wait_for_sets(server.uri, tag, process)
+                server.kill()
+                assert "cannot be reached" in process.communicate()[1]
+            assert process.returncode == 2
+            server.start()
+            assert self.is_finished(server.uri, tag) == [False]
+            assert exporter(server.uri).wait() == 0
+            assert_whole(server.uri, tag, exporter.cut_sets)

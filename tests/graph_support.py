@@ -1,0 +1,73 @@
+"""Networks and checks that the graph tests share."""
+
+import json
+import math
+
+import networkx as nx
+
+import mdcs
+from support import grid
+
+ODD = [
+    "it's",
+    'a"b',
+    "back\\slash\\",
+    "{x}",
+    "$out",
+    "Łódź",
+    "東京",
+    "a,b;c",
+    "two\nlines",
+    " 007 ",
+]
+ODD += ["NULL", "[1,2]", "=1+1", "') DETACH DELETE (n"]
+
+
+def odd_network(tag):
+    """A grid whose links and nodes have awkward names, with a dead end and an unlimited link."""
+    graph = grid(3, 4)
+    graph.add_edge(5, "dead end", capacity=math.inf)
+    for number, (*_, data) in enumerate(graph.edges(data=True)):
+        data["id"] = ODD[number] if number < len(ODD) else str(number)
+        data["failure_probability"] = 2.0 ** -(1 + number % 5)
+    graph.name = tag + "'\"\\"
+    return nx.relabel_nodes(graph, {6: "v'\"\\${}"})
+
+
+def solved(graph, demand, **options):
+    return mdcs.minimal_d_cut_sets(graph, 0, 11, demand, **options)
+
+
+def dump(db, tag):
+    """Every node and relationship of the tagged networks, without the absent properties."""
+    own = "(n:Network) WHERE n.name STARTS WITH $tag MATCH"
+    analyses = "(n)<-[:OF_NETWORK]-(a:Analysis)"
+    queries = [
+        "(n)<-[:IN_NETWORK]-(x:Vertex) RETURN x, n",
+        "(n)<-[:IN_NETWORK]-(v:Vertex)<-[:STARTS_AT]-(x:Component) RETURN x, v.id AS other",
+        "(n)<-[:IN_NETWORK]-(v:Vertex)<-[:ENDS_AT]-(x:Component) RETURN x.id AS id, v.id AS other",
+        f"{analyses} RETURN a",
+        f"{analyses}-[:LETS_FAIL]->(x:Component) RETURN a.id AS id, x.id AS other",
+        f"{analyses}<-[:FOUND_BY]-(x:CutSet) RETURN x",
+        f"{analyses}<-[:FOUND_BY]-(x:CutSet)-[:INCLUDES]->(c) RETURN x.id AS id, c.name AS other",
+    ]
+
+    def present(value):
+        is_node = isinstance(value, dict)
+        return {k: present(v) for k, v in value.items() if v is not None} if is_node else value
+
+    return [
+        sorted(json.dumps(present(row), sort_keys=True) for row in rows)
+        for text in queries
+        for rows in [mdcs.query(None, {"tag": tag}, cypher=f"MATCH {own} {text}", db=db)]
+    ]
+
+
+def assert_whole(db, tag, cut_sets):
+    cypher = (
+        "MATCH (:Network {name: $tag})<-[:OF_NETWORK]-(:Analysis {finished: true})<-[:FOUND_BY]-"
+        "(s:CutSet)-[:INCLUDES]->(c) RETURN count(DISTINCT s.id) AS sets, count(*) AS members"
+    )
+    members = sum(order * count for order, count in cut_sets.count_by_order.items())
+    rows = mdcs.query(None, {"tag": tag}, cypher=cypher, db=db)
+    assert rows == [{"sets": cut_sets.count, "members": members}]

@@ -1,0 +1,47 @@
+import doctest
+import re
+import shutil
+
+import click
+import pytest
+
+import mdcs
+from doc_examples import PAGES, shell, with_true_output
+from mdcs._cli.main import COMMANDS
+from mdcs._cli.main import cli as program
+from support import EXAMPLES, ROOT
+
+
+def steady(text):
+    """Which engine wins a close race depends on timing."""
+    return re.sub(r'(engine |"engine": ")(cuts|diagram|search)', r"\1", text)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, tmp_path, monkeypatch):
+    text = page.read_text("utf-8")
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    assert steady(with_true_output(text, tmp_path)) == steady(text)
+    assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
+    for target in re.findall(r"\]\(([^):]+)\)", text):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_docstrings_example():
+    (example,) = doctest.DocTestFinder().find(mdcs.minimal_d_cut_sets)
+    assert doctest.DocTestRunner().run(example) == (0, 4)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_example_in_each_help(name, tmp_path):
+    command = program.get_command(click.Context(program), name)
+    lines = re.findall(r"^ *(mdcs .*)", command.help.partition("Example:")[2], re.MULTILINE)
+    assert any(line.startswith(f"mdcs {name}") for line in lines)
+    for line in lines:
+        done = shell(line, tmp_path)
+        assert done.returncode == 0, done.stdout
+
+
+def test_the_citation_names_this_version():
+    assert f"version: {mdcs.__version__}\n" in (ROOT / "CITATION.cff").read_text()
