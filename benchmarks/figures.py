@@ -50,9 +50,9 @@ def solving(folder):
 
 def threads(folder):
     cases = {
-        "cuts": Case("grid6", 4),
+        "cuts": Case("grid6", 12),
         "diagram": Case("germany50", 16),
-        "search": Case("case1354_pegase", 856, 8),
+        "search": Case("case1354_pegase", 856, 9),
     }
     for engine, case in cases.items():
         one, two = (count(case, folder, "--engine", engine, "-j", j, repeats=2)[0] for j in (1, 2))
@@ -124,11 +124,13 @@ def risk(folder):
 
 
 def sweeping(folder):
-    pairs = "sweep", GERMANY.file(folder), "--all-pairs", "--max-order=3", JSON
-    few = mdcs(*pairs, "-d60%")
+    pairs = "sweep", GERMANY.file(folder), "--all-pairs", JSON
+    few = mdcs(*pairs, "-d60%", "--max-order=3")
     show("sweep all 1,225 pairs of germany50 at 60%, to order 3", few)
-    one, two = (mdcs(*pairs, "--demands=51%:60%:1%", "-j", jobs) for jobs in (1, 2))
-    show("the same at ten demands", two, f"{one.seconds / two.seconds:.2f} times one worker")
+    many = mdcs(*pairs, "--demands=51%:60%:1%", "--max-order=3")
+    show("the same at ten demands", many, f"{many.seconds / few.seconds:.1f} times as long")
+    one, two = (mdcs(*pairs, "-d60%", "--max-order=5", "-j", jobs) for jobs in (1, 2))
+    show("the same at 60%, to order 5", two, f"{one.seconds / two.seconds:.2f} times one worker")
 
 
 GROUPS = [solving, threads, verifying, exporting, reading, risk, sweeping]

@@ -13,7 +13,7 @@ from mdcs._engines.run import Stopped
 from mdcs._limits import Limits, MemoryLimitError
 
 _TICK = 0.01
-_STACK_BYTES = 64 << 20  # the kernels recurse once for each component
+_STACK_BYTES = 32 << 20  # the kernels recurse once for each component; glibc reuses no larger stack
 _GRACE = 0.5
 
 

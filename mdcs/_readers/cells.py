@@ -43,6 +43,12 @@ def is_flag(text: str) -> bool:
     return text.lower() in _FLAGS
 
 
+def is_plain(text: str) -> bool:
+    """The common case, which needs no closer look: digits, and maybe a point that cannot group."""
+    whole, _, fraction = text.partition(".")
+    return len(fraction) != 3 and (whole + fraction).isdigit()
+
+
 def reads_either_way(text: str) -> bool:
     """Whether this is like 1,000: one or a thousand, depending on the country."""
     return bool(_EITHER_WAY.fullmatch(text))
@@ -67,8 +73,6 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
 
 def with_point(text: str, mark: str) -> str:
     """The number with a decimal point and no grouping. What is no such number is left alone."""
-    if text.isdigit():
-        return text
     match = _NUMERIC.fullmatch(text.replace("−", "-"))
     if not match:
         return text

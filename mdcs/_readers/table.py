@@ -64,7 +64,8 @@ class Table:
         in_percent = column is not None and columns.unit(self.header[column]) in ("%", "percent")
 
         def number(text: str, what: str) -> T:
-            if not text.isdigit() and not isinstance(text, cells.TypedNumber):
+            is_plain = self.decimal_mark != "," and cells.is_plain(text)
+            if not is_plain and not isinstance(text, cells.TypedNumber):
                 text = cells.with_point(text, self._mark_for(text))
             return convert(text + "%" * (in_percent and not text.endswith("%")), what)
 
