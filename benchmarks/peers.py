@@ -10,18 +10,17 @@ import json
 import sys
 import time
 from collections import Counter
-from contextlib import suppress
 from itertools import combinations
+from pathlib import Path
 
 
 def with_mdcs(path, links, demand, max_order):
     import mdcs
 
     network = mdcs.read_network(path)
-    warm_up = mdcs.define_problem(network, "s", "t", demand, max_order=1)
+    example = mdcs.read_network(Path(__file__).parent.parent / "examples/malinowski.csv")
     for engine in "diagram", "search":  # loads what is imported on demand
-        with suppress(mdcs.LimitError):
-            mdcs.solve(warm_up, engine=engine, time_limit=0.1)
+        mdcs.minimal_d_cut_sets(example, "s", "t", 10, engine=engine)
 
     def solve():
         return mdcs.minimal_d_cut_sets(
