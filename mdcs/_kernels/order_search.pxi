@@ -6,8 +6,8 @@
 # it is protected and loses its cap.
 #
 # Lifting. A bottleneck of arcs that will not fail holds the flow, and so u, down. Then the branch
-# is on such an arc: either the cut crosses it, or it does not and its capacity can be unlimited. Where
-# they are many, as a power grid's loads are, it is on the component that carries the most flow.
+# is on such an arc: either the cut crosses it, or it does not and its capacity can be unlimited.
+# Where they are many, as a power grid's loads are, it is on the component with the most flow.
 #
 # The sides. Every member of a minimal set crosses the one cut that falls short. So a failed
 # component's tail joins the sources and its head the sinks. The extra flow between them soon rules
