@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import io
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from mdcs._errors import InputError
 
 FilePath = str | os.PathLike[str]
+
+_EAGER_BYTES = 8 << 20
 
 
 @contextmanager
@@ -26,7 +29,7 @@ def atomic_file(path: FilePath) -> Iterator[BinaryIO]:
         target = Path(path).resolve()
         draft = _draft_beside(target)
         try:
-            with open(draft, "xb") as stream:
+            with io.BufferedWriter(_EagerFile(draft, "x")) as stream:
                 if target.exists():
                     draft.chmod(stat.S_IMODE(target.stat().st_mode))
                 yield stream
@@ -61,6 +64,21 @@ def atomic_folder(path: FilePath) -> Iterator[Path]:
 def write_text(path: FilePath, text: str) -> None:
     with atomic_file(path) as stream:
         stream.write(text.encode())
+
+
+class _EagerFile(io.FileIO):
+    """Has the disk write while the rest is computed, so that little is left for `fsync`."""
+
+    _handed_over = 0
+
+    def write(self, data: Any, /) -> int:
+        written = super().write(data)
+        start, end = self._handed_over, self.tell()
+        if end - start > _EAGER_BYTES and hasattr(os, "posix_fadvise"):
+            with suppress(OSError):
+                os.posix_fadvise(self.fileno(), start, end - start, os.POSIX_FADV_DONTNEED)
+            self._handed_over = end
+        return written
 
 
 def _draft_beside(target: Path) -> Path:

@@ -49,7 +49,6 @@ class CutsEngine(Engine):
         return ListedFamily(
             counts,
             lambda order: bytearray().join(sifter.rows(order, component_of) for sifter in sifters),
-            self.network.component_count,
         )
 
     def count_cuts(self, most: int) -> int:

@@ -47,8 +47,7 @@ class DiagramFamily:
 
         lister = Lister(self.sets, order)
         if self.counts[order] <= SORTED_ROWS:
-            ranks = range(max(self.components) + 1)
-            yield from sorted_blocks(lister.take(self.counts[order]), order, ranks)
+            yield from sorted_blocks(lister.take(self.counts[order]), order)
         while rows := memoryview(lister.take(BLOCK_ROWS)).cast("i"):
             sort_within_rows(rows, order)
             yield rows

@@ -26,16 +26,13 @@ class Family(Protocol):
 class ListedFamily:
     """Sets held in memory in no order. They are sorted only if someone lists them."""
 
-    def __init__(
-        self, counts: Mapping[int, int], load: Callable[[int], bytearray], component_count: int
-    ) -> None:
+    def __init__(self, counts: Mapping[int, int], load: Callable[[int], bytearray]) -> None:
         self.counts = dict(sorted(counts.items()))
         self.rank_of_many: Callable[[], Sequence[int]] | None = None  # to list as the diagram would
         self._load = load
-        self._component_count = component_count
 
     def blocks(self, order: int) -> Iterator[Block]:
-        rank: Sequence[int] = range(self._component_count)
+        rank = None
         if self.rank_of_many and self.counts[order] > SORTED_ROWS:
             rank = self.rank_of_many()
         return sorted_blocks(self._load(order), order, rank)
@@ -55,12 +52,17 @@ class TupleFamily:
         return _in_blocks(memoryview(array("i", (c for row in rows for c in row))), order)
 
 
-def sorted_blocks(data: bytearray, order: int, rank: Sequence[int]) -> Iterator[Block]:
-    from mdcs._kernels.rows import sort_rows, sort_within_rows
+def sorted_blocks(
+    data: bytearray, order: int, rank: Sequence[int] | None = None
+) -> Iterator[Block]:
+    from mdcs._kernels.rows import renumber, sort_rows, sort_within_rows
 
     rows = memoryview(data).cast("i")
-    sort_rows(rows, order, array("i", rank))
-    if not isinstance(rank, range):
+    if rank:
+        renumber(rows, array("i", rank))
+    sort_rows(rows, order)
+    if rank:
+        renumber(rows, array("i", sorted(range(len(rank)), key=rank.__getitem__)))
         sort_within_rows(rows, order)
     return _in_blocks(rows, order)
 

@@ -34,14 +34,13 @@ class SearchEngine(Engine):
             [kernels.Searcher(part, run) for _ in range(run.jobs)]
             for part in (parts if len(parts) <= _MOST_PARTS else [self.network])
         ]
-        ranks = array("i", range(self.network.component_count))
         for order in range(1, self.max_order + 1):
             run.status = f"order {order}, {sum(self.partial().counts.values()):,} sets so far"
             found = bytearray()
             for team in teams:
                 run.each(methodcaller("search", order, Tickets()), team)
                 rows = memoryview(bytearray().join(each.rows() for each in team)).cast("i")
-                rows = rows[: sort_rows(rows, order, ranks) * order]
+                rows = rows[: sort_rows(rows, order) * order]
                 for searcher in team:
                     searcher.learn(rows, order)
                 found += rows
@@ -54,4 +53,4 @@ class SearchEngine(Engine):
     def partial(self) -> Family:
         rows, size = dict(self._rows), array("i").itemsize
         counts = {order: len(data) // (order * size) for order, data in rows.items() if data}
-        return ListedFamily(counts, lambda order: rows[order].copy(), self.network.component_count)
+        return ListedFamily(counts, lambda order: rows[order].copy())

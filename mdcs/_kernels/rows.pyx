@@ -1,10 +1,12 @@
 """Sorting and formatting sets of one order, held as consecutive rows of component numbers."""
 
-from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.bytearray cimport PyByteArray_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy
 from libcpp.string cimport string
 from libcpp.vector cimport vector
+
+from mdcs._kernels.bits cimport lowest_bit, put, word, words_for
 
 cdef enum:
     FEW_ROWS = 24
@@ -12,37 +14,33 @@ cdef enum:
     SHORT_TEXT = 16
 
 
-def sort_rows(int[::1] rows, int order, const int[::1] rank):
-    """Sort within each row and then the rows, by rank. Repeats go; returns the rows that stay."""
+def sort_rows(int[::1] rows, int order):
+    """Sort within each row and then the rows. Repeats go; returns the rows that stay."""
     cdef size_t count = rows.shape[0] // order, i, kept = 0
-    cdef vector[int] component_of = vector[int](rank.shape[0])
     if not count:
         return 0
     with nogil:
-        for i in range(<size_t>rank.shape[0]):
-            component_of[rank[i]] = <int>i
-        for i in range(count * order):
-            rows[i] = rank[rows[i]]
-        for i in range(count):
-            sort_members(&rows[i * order], order)
-            if i % MANY_ROWS == 0:
-                check_signals()
+        sort_members(&rows[0], count, order)
         sort_from(&rows[0], count, order, 0)
         for i in range(count):
             if not kept or precedes(&rows[(kept - 1) * order], &rows[i * order], order):
                 if kept != i:
                     memcpy(&rows[kept * order], &rows[i * order], order * sizeof(int))
                 kept += 1
-        for i in range(kept * order):
-            rows[i] = component_of[rows[i]]
     return kept
 
 
-def sort_within_rows(int[::1] rows, int order):
-    cdef size_t i
+def renumber(int[::1] rows, const int[::1] number_of):
+    cdef Py_ssize_t i
     with nogil:
-        for i in range(<size_t>(rows.shape[0] // order)):
-            sort_members(&rows[i * order], order)
+        for i in range(rows.shape[0]):
+            rows[i] = number_of[rows[i]]
+
+
+def sort_within_rows(int[::1] rows, int order):
+    if rows.shape[0]:
+        with nogil:
+            sort_members(&rows[0], rows.shape[0] // order, order)
 
 
 def join_rows(const int[::1] rows, int order, names, bytes before, bytes between, after):
@@ -53,29 +51,33 @@ def join_rows(const int[::1] rows, int order, names, bytes before, bytes between
     for ending in after if isinstance(after, list) else [after]:
         endings.push_back(ending)
     cdef string opening = before
-    cdef size_t count = rows.shape[0] // order, i, j, size = 0, gap = len(between)
+    cdef size_t count = rows.shape[0] // order, i, j, length, size = 0, gap = len(between)
     cdef size_t varied = endings.size() > 1
+    cdef const int* members = &rows[0]
+    cdef string* text_of = texts.data()
     for i in range(<size_t>rows.shape[0]):
-        size += texts[rows[i]].size()
+        size += text_of[members[i]].size()
     for i in range(count):
         size += opening.size() + endings[i * varied].size() - gap
     for i in range(texts.size()):
         texts[i].reserve(SHORT_TEXT)
-    cdef vector[char] text = vector[char](size + gap + SHORT_TEXT)
-    cdef char* out = text.data()
+    text = PyByteArray_FromStringAndSize(NULL, size + gap + SHORT_TEXT)
+    cdef char* out = text
     cdef string* name
     with nogil:
         for i in range(count):
             out = append(out, opening)
             for j in range(i * order, (i + 1) * order):
-                name = &texts[rows[j]]
-                if name.size() > SHORT_TEXT:
+                name = &text_of[members[j]]
+                length = name.size()
+                if length > SHORT_TEXT:
                     out = append(out, name[0])
                 else:  # a copy of fixed size is one instruction
                     memcpy(out, name.data(), SHORT_TEXT)
-                    out += name.size()
+                    out += length
             out = append(out - gap, endings[i * varied])
-    return PyBytes_FromStringAndSize(text.data(), size)
+    del text[size:]
+    return text
 
 
 cdef int check_signals() except -1 with gil:
@@ -88,11 +90,44 @@ cdef inline char* append(char* out, const string& text) noexcept nogil:
     return out + text.size()
 
 
-cdef inline void sort_members(int* row, int order) noexcept nogil:
+cdef int sort_members(int* rows, size_t count, int order) except -1 nogil:
+    cdef size_t i
+    cdef int largest = 0
+    for i in range(count * order):
+        largest = max(largest, rows[i])
+    cdef vector[word] marks
+    marks.resize(words_for(largest + 1))
+    for i in range(count):
+        if 4 * marks.size() <= <size_t>order:
+            sort_by_marking(rows + i * order, order, marks.data())
+        else:
+            sort_by_insertion(rows + i * order, order)
+        if i % MANY_ROWS == MANY_ROWS - 1:
+            check_signals()
+    return 0
+
+
+cdef inline void sort_by_marking(int* row, int order, word* marks) noexcept nogil:
+    """Through a bit set, which is empty before and after. Members must differ."""
+    cdef int i, at = 0
+    cdef word bits
+    for i in range(order):
+        put(marks, row[i])
+    i = 0
+    while i < order:
+        bits, marks[at] = marks[at], 0
+        while bits:
+            row[i] = 64 * at + lowest_bit(bits)
+            bits &= bits - 1
+            i += 1
+        at += 1
+
+
+cdef inline void sort_by_insertion(int* row, int order) noexcept nogil:
     cdef int i, j, member, low, high
     for i in range(1, order):
         member = row[i]
-        for j in range(i):  # an insertion without branches, which would mispredict
+        for j in range(i):  # without branches, which would mispredict
             low, high = min(row[j], member), max(row[j], member)
             row[j], member = low, high
         row[i] = member

@@ -53,7 +53,7 @@ class _Writer:
     def closing(self, listed: int, complete: bool) -> str:
         raise NotImplementedError
 
-    def text(self, block: Block, order: int, is_first: bool) -> bytes:
+    def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
         before, between = self.before(order).encode(), self.between.encode()
         after: bytes | list[bytes] = self.after(order, None).encode()
         if self.residual_flow:
@@ -81,7 +81,7 @@ class _Json(_Writer):
         head = {key: value for key, value in summary(self.listing).items() if key != "complete"}
         return to_json_page(head).removesuffix("\n}\n") + ',\n  "cut_sets": ['
 
-    def text(self, block: Block, order: int, is_first: bool) -> bytes:
+    def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
         return super().text(block, order, is_first)[is_first:]
 
     def before(self, order: int) -> str:
@@ -139,7 +139,7 @@ class _Table(_Writer):
         heading = "\norder  residual flow  components\n" if self.listing.count else ""
         return counts_text(self.listing) + heading
 
-    def text(self, block: Block, order: int, is_first: bool) -> bytes:
+    def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
         flows = self.listing.residual_flows(block, order)
         return b"".join(
             f"{order:5}  {spelled(flow):>13}  ".encode()
