@@ -32,6 +32,7 @@ _FEW_CUTS = 3000
 _COUNTABLE_VERTICES = 256  # beyond, even counting a few cuts is not cheap
 _DENSE_NODES = 30  # with more nodes, a network too wide for the diagram has far too many cuts
 _LOW_ORDER = 6
+_MIDDLE_ORDER = 8  # from about here the diagram overtakes the search on sparse networks
 _FIRST_TURN = 0.1
 _ADVICE_AFTER = 5.0
 _HOPELESS_SECONDS = 10.0
@@ -67,6 +68,8 @@ def _shares(network: FlowNetwork, max_order: int | None) -> dict[str, float]:
         return {"search": 1, "diagram": 1}  # which drops out at once, and so brings the advice
     if _has_few_cuts(network):
         return {"cuts": 1, "diagram": 0.15, "search": search}
+    if max_order is not None and max_order <= _MIDDLE_ORDER:
+        return {"search": 1, "diagram": 0.7, "cuts": 0.1}
     return {"diagram": 1, "cuts": 0.15, "search": search}
 
 
