@@ -17,6 +17,7 @@ FORMAT_VERSION = 1
 # removing one apostrophe always gives the name back.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_ENCODER = json.JSONEncoder(ensure_ascii=False, default=str)
 
 
 def document(**content: Any) -> dict[str, Any]:
@@ -42,7 +43,7 @@ def to_json(value: Any) -> str:
         return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(to_json, value)) + "]"
-    return json.dumps(value, ensure_ascii=False, default=str)
+    return _ENCODER.encode(value)
 
 
 def to_json_page(content: Mapping[str, Any]) -> str:

@@ -12,8 +12,9 @@ import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
+from multiprocessing.sharedctypes import Synchronized
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -39,7 +40,11 @@ def run_locally(study: Study, scenarios: Sequence[Numbered], jobs: int) -> Arriv
         yield from ((number, study.run(scenario)) for number, scenario in scenarios)
         return
     # Not forked: the caller may have threads, or an open database.
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (study,))
+    context = multiprocessing.get_context("spawn")
+    cores_taken = None
+    if hasattr(os, "sched_getaffinity") and jobs == len(os.sched_getaffinity(0)):
+        cores_taken = context.Value("i", 0)
+    pool = ProcessPoolExecutor(jobs, context, _start_worker, (study, cores_taken))
     try:
         yield from _as_they_finish(lambda each: pool.submit(_run_here, each), scenarios, 8 * jobs)
     except BrokenProcessPool:
@@ -92,11 +97,21 @@ def _as_they_finish(
             yield under_way.pop(future), future.result()
 
 
-def _start_worker(study: Study) -> None:
+def _start_worker(study: Study, cores_taken: Synchronized[int] | None) -> None:
     global _study
     _study = study
+    if cores_taken is not None:
+        _keep_to_one_core(cores_taken)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent deals with Ctrl-C
     threading.Thread(target=_leave_with_parent, daemon=True).start()
+
+
+def _keep_to_one_core(cores_taken: Synchronized[int]) -> None:
+    """Or Linux often starts an engine's thread on another worker's core, and leaves ours idle."""
+    with cores_taken.get_lock():
+        place, cores_taken.value = cores_taken.value, cores_taken.value + 1
+    with suppress(OSError, IndexError):
+        os.sched_setaffinity(0, [sorted(os.sched_getaffinity(0))[place]])
 
 
 def _leave_with_parent() -> None:
