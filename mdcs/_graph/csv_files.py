@@ -16,8 +16,10 @@ _BATCH = 100_000
 
 def append_rows(path: Path, table: Table, rows: Rows) -> None:
     with path.open("a", encoding="utf-8", newline="") as stream:
-        cells = rows if table.ends else ([_cell(value) for value in row] for row in rows)
-        csv.writer(stream).writerows(cells)
+        if table.ends:  # two digests, which need no quoting
+            stream.write("".join([f"{start},{end}\r\n" for start, end in rows]))
+        else:
+            csv.writer(stream).writerows(map(_cell, row) for row in rows)
 
 
 def write_import_files(
