@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import mdcs
+from measuring import REPEATS, mdcs
 from networks import Case
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -24,14 +24,14 @@ def show(what, measured, more=""):
     )
 
 
-def count(case, folder, *options, repeats=1):
-    measured = mdcs("solve", *case.options(folder), "--count", JSON, *options, repeats=repeats)
+def count(case, folder, *options):
+    measured = mdcs("solve", *case.options(folder), "--count", JSON, *options)
     return measured, json.loads(measured.output)
 
 
 def solving(folder):
     paper = ROOT / "examples/malinowski.csv"
-    show("solve the paper's network", mdcs("solve", paper, "-ss", "-tt", "-d10", repeats=5))
+    show("solve the paper's network", mdcs("solve", paper, "-ss", "-tt", "-d10"))
     for case in GERMANY, Case("germany50", 16), Case("grid7", 8), Case("case1354_pegase", 856, 5):
         measured, result = count(case, folder)
         show(f"count {case}", measured, f"{result['count']:,} sets, `{result['engine']}`")
@@ -40,12 +40,15 @@ def solving(folder):
             raise SystemExit(f"search disagrees on {case}")
     for case, limit in (Case("k10", 39), []), (GERMANY, ["--limit=10000000"]):
         path = Path(folder, "sets.jsonl")
-        measured = mdcs("solve", *case.options(folder), *limit, "-o", path)
+        runs = []
+        for _ in range(REPEATS):
+            path.unlink(missing_ok=True)  # freeing a large file takes seconds
+            runs.append(mdcs("solve", *case.options(folder), *limit, "-o", path, repeats=1))
         with path.open("rb") as stream:
             sets = sum(b'"components"' in line for line in stream)
-        rate = f"{sets:,} sets, {sets / measured.seconds / 1e6:.1f} million a second"
-        show(f"solve {case} into a JSON Lines file", measured, rate)
-        path.unlink()
+        rate = f"{sets:,} sets, {sets / min(runs).seconds / 1e6:.1f} million a second"
+        show(f"solve {case} into a JSON Lines file", min(runs), rate)
+    path.unlink()
 
 
 def threads(folder):
@@ -55,7 +58,7 @@ def threads(folder):
         "search": Case("case1354_pegase", 856, 9),
     }
     for engine, case in cases.items():
-        one, two = (count(case, folder, "--engine", engine, "-j", j, repeats=2)[0] for j in (1, 2))
+        one, two = (count(case, folder, "--engine", engine, "-j", j)[0] for j in (1, 2))
         show(
             f"`{engine}` on {case}, two threads", two, f"{one.seconds / two.seconds:.2f} times one"
         )
@@ -75,22 +78,23 @@ def exporting(folder):
         server.start()
         os.environ.update(NEO4J_USERNAME="neo4j", NEO4J_PASSWORD=server.password, NEO4J_DATABASE="")
         for name, db in ("Neo4j", server.uri), ("Ladybug", Path(folder, "sets.lbdb")):
-            show(
-                f"export {COST266} to {name}", mdcs("export", *COST266.options(folder), "--db", db)
-            )
+            measured = mdcs("export", *COST266.options(folder), "--db", db, repeats=1)
+            show(f"export {COST266} to {name}", measured)
             questions = {
                 "sets-with-component": "component=7",
                 "component-by-order": "component=7",
                 "remaining-after-outage": "out=7",
                 "outage-is-safe": "out=7",
             }
-            slowest = max(
-                mdcs("query", q, "-p", p, "--db", db, repeats=2) for q, p in questions.items()
-            )
-            show(f"the slowest question about one component there, {name}", slowest)
+            slowest = max(mdcs("query", q, "-p", p, "--db", db) for q, p in questions.items())
+            idle = mdcs("query", "--cypher=RETURN 1", "--db", db)
+            start_up = f"`RETURN 1` takes {idle.seconds:.2f} s"
+            show(f"the slowest question about one component there, {name}", slowest, start_up)
         server.kill()
     larger = Case("cost266", 7)
-    measured = mdcs("export", *larger.options(folder), "--db", Path(folder, "larger.lbdb"))
+    measured = mdcs(
+        "export", *larger.options(folder), "--db", Path(folder, "larger.lbdb"), repeats=1
+    )
     show(f"export {larger} to Ladybug", measured, "four times the sets")
 
 
@@ -106,8 +110,8 @@ def reading(folder):
 
 
 def risk(folder):
-    counting = count(GERMANY, folder, repeats=3)[0]
-    measured = mdcs("reliability", *GERMANY.options(folder), "--failure-probability=0.1", repeats=3)
+    counting = count(GERMANY, folder)[0]
+    measured = mdcs("reliability", *GERMANY.options(folder), "--failure-probability=0.1")
     show(
         f"reliability of {GERMANY}",
         measured,

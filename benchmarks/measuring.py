@@ -8,6 +8,8 @@ import threading
 import time
 from typing import NamedTuple
 
+REPEATS = 3
+
 
 class Measured(NamedTuple):
     seconds: float
@@ -31,7 +33,7 @@ def measure(*command, timeout=900):
         return Measured(seconds, peak.megabytes, None if process.returncode else output.read())
 
 
-def mdcs(*arguments, repeats=1):
+def mdcs(*arguments, repeats=REPEATS):
     """The fastest of some runs of the command line."""
     return min(measure("-m", "mdcs", *arguments) for _ in range(repeats))
 
