@@ -26,6 +26,7 @@ from mdcs._readers.reading import read_network
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 ALL_FORMATS = ("table", "json", "jsonl", "csv")
+_TYPED_EXTENSIONS = ("json", "jsonl", "csv", "xlsx", "xls", "ods", "parquet", "html", "pdf")
 option = click.option
 
 
@@ -121,7 +122,9 @@ problem_options = gathered(
     option("--capacity", metavar="NAME", help="The column or attribute of the capacities."),
     option("--default-capacity", metavar="X", help="The capacity where none is stated."),
     option("--failing", type=click.Choice(FAILING), default="links", help="What can fail."),
-    option("--nodes", type=click.Path(), metavar="FILE", help="A table of nodes that can fail."),
+    option(
+        "--nodes", type=click.Path(), metavar="FILE", help="Nodes that fail, limit or have x, y."
+    ),
     option("--failure-probability", metavar="Q", help="For components that state none."),
     option(
         "--input-format",
@@ -172,6 +175,24 @@ def writable(_context: click.Context, _option: click.Parameter, path: str | None
     return path
 
 
+def spare_inputs() -> None:
+    """Refuse to write over a file that the same command reads."""
+    given = click.get_current_context().params
+    others = ("nodes", "claim", "result", "scenarios", "db", "checkpoint")
+    inputs = [*given.get("files", ()), *map(given.get, others)]
+    for output in filter(None, map(given.get, ("output", "junit"))):
+        if any(path and _is_same_file(path, output) for path in inputs):
+            raise InputError(
+                f"{output} is also an input, and would be lost. Write to another file."
+            )
+
+
+def _is_same_file(first: str, second: str) -> bool:
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.isfile(first) and os.path.samefile(first, second)
+    return os.path.realpath(first) == os.path.realpath(second)
+
+
 def output_options(*formats: str) -> Decorator:
     """`--format` and `-o`. The format follows the file's extension unless it is given."""
 
@@ -181,6 +202,12 @@ def output_options(*formats: str) -> Decorator:
         @functools.wraps(command)
         def with_format(format: str | None, output: str | None, **values: Any) -> Any:
             extension = Path(output or "").suffix.lower().lstrip(".")
+            if not format and extension in _TYPED_EXTENSIONS and extension not in formats:
+                raise InputError(
+                    f"This command writes no .{extension} files. Name {output} for one of "
+                    f"{', '.join(formats[1:])} or txt, or give --format."
+                )
+            spare_inputs()
             format = format or (extension if extension in formats else "table")
             return command(format=format, output=output, **values)
 

@@ -12,6 +12,7 @@ from mdcs._cli.options import (
     limit_options,
     output_options,
     problem_options,
+    spare_inputs,
     writable,
 )
 from mdcs._errors import LimitError
@@ -95,6 +96,7 @@ def report(
     from mdcs._proof.verification import verdict
     from mdcs._report.writing import DEFAULT_SETS, page
 
+    spare_inputs()
     cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
     verified = verdict(cut_sets, verify and not stopped_by, limits)
     console.emit(page(cut_sets, verified, DEFAULT_SETS if limit is None else limit, limits), output)

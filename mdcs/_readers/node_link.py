@@ -19,6 +19,11 @@ def read(document: Document, options: ReadOptions) -> Network:
         ) from None
     except RecursionError:
         raise document.too_deep(None) from None
+    if isinstance(content, dict) and {"format_version", "count_by_order"} <= content.keys():
+        raise document.error(
+            None,
+            "it is a result, not a network. Give it to verify --claim or export --result.",
+        )
     if not isinstance(content, dict) or not content.keys() & {"links", "edges"}:
         raise document.error(None, 'it has neither "links" nor "edges". Give node-link JSON.')
 

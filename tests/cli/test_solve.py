@@ -102,3 +102,21 @@ def test_info_and_trace(cli):
     assert json.loads(cli("info", *PAPER_ARGS, "--format=json").stdout)["max_flow"] == 15
     assert "No source" in cli("info", PAPER).stdout
     assert "62 redundancy checks" in cli("trace", *PAPER_ARGS).stdout
+
+
+@pytest.mark.parametrize("command", ["solve", "report", "info", "sweep"])
+def test_an_input_is_never_written_over(cli, file, command):
+    path = file(PAPER.read_bytes(), "net.txt")
+    done = cli(command, path, *PAPER_ARGS[1:], "-o", "./net.txt", code=2)
+    assert "also an input" in done.stderr
+    assert path.read_bytes() == PAPER.read_bytes()
+
+
+def test_text_is_not_passed_off_as_a_workbook(cli, tmp_path):
+    assert "json, jsonl, csv" in cli("solve", *PAPER_ARGS, "-o", "sets.xlsx", code=2).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_result_is_not_taken_for_a_network(cli):
+    cli("solve", *PAPER_ARGS, "-o", "result.json")
+    assert "--claim" in cli("verify", "result.json", code=2).stderr
