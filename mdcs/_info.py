@@ -71,4 +71,6 @@ def info(
     facts["max_flow"] = problem.max_flow
     if demand is not None or problem.demand.is_finite():
         facts["demand"] = demand_amount(problem, demand)
+        if facts["demand"] > problem.max_flow:
+            facts["needs"] = "The demand is above the maximum flow. Give a smaller one."
     return facts

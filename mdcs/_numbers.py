@@ -57,7 +57,8 @@ def to_share(value: object, what: str) -> Decimal:
     else:
         share = to_decimal(value, what)
     if not 0 <= share <= 1:
-        raise InputError(f"{what} {quoted(text)} is not from 0 to 1. Write it like 0.05 or 5%.")
+        like = f"{text}%" if 1 < share <= 100 and "%" not in text else "0.05 or 5%"
+        raise InputError(f"{what} {quoted(text)} is not from 0 to 1. Write it like {like}.")
     return share.copy_abs()
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from mdcs._engines.choice import ENGINES, run_engine
-from mdcs._errors import LimitError, require_choice
+from mdcs._errors import InputError, LimitError, require_choice
 from mdcs._limits import Limits, Progress
 from mdcs._model.network import Network
 from mdcs._model.posing import Assumptions, pose
@@ -108,6 +108,11 @@ def solve_or_stop(
     problem: Problem, engine: str, limits: Limits
 ) -> tuple[CutSets, LimitError | None]:
     """The answer, or as much of it as was found and the reason."""
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"A {type(problem).__name__} cannot be solved. State the question with "
+            "mdcs.define_problem, or call mdcs.minimal_d_cut_sets."
+        )
     require_choice("--engine", engine, ["auto", *ENGINES])
     reduction = reduce_problem(problem)
     outcome = run_engine(engine, reduction.network, problem.max_order, limits)

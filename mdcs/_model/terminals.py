@@ -26,6 +26,10 @@ class NodeFinder:
 
     def find(self, wanted: object, role: str) -> str:
         if not self._knows(wanted):
+            if twins := [key for key in self._by_key if str(key) == str(wanted)]:
+                raise InputError(
+                    f"The {role} {wanted!r} is not a node. The graph has {twins[0]!r}."
+                )
             known = [*self._network._nodes, *self._by_label]
             raise InputError(
                 f"The {role} {quoted(wanted)} is not a node of {self._network.name}. "

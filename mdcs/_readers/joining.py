@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from mdcs._errors import InputError, quoted
+from mdcs._errors import InputError, listed, quoted
 from mdcs._model.network import Network, Node
+from mdcs._readers import columns
 
 
 def joined(parts: Sequence[Network], name: str) -> Network:
@@ -35,6 +36,11 @@ def joined(parts: Sequence[Network], name: str) -> Network:
         whole._warnings += part._warnings
     if clashes := sum(count for count in uses.values() if count > 1):
         whole._notes.append(f"{clashes:,} ids clashed, and have their table's name as a prefix")
+    units = {columns.unit(part._columns.get("capacity", "")) for part in parts} - {""}
+    if len(units) > 1:
+        whole._warnings.append(
+            f"The capacities have different units, {listed(sorted(units))}. None is converted."
+        )
     seen: set[str] = set()
     for link in whole._links + whole._generators:
         if link.id in seen:

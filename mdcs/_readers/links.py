@@ -13,6 +13,12 @@ from mdcs._readers.document import ReadOptions
 from mdcs._readers.probabilities import failure_probabilities
 from mdcs._readers.table import Table
 
+# Not open and closed, which mean the opposite for a valve and for a breaker.
+_STATES = {
+    **dict.fromkeys(["up", "on", "online", "active", "in service"], "yes"),
+    **dict.fromkeys(["down", "off", "offline", "inactive", "out of service"], "no"),
+}
+
 
 def network_of(table: Table, options: ReadOptions, format: str) -> Network:
     chosen = options.columns
@@ -122,9 +128,14 @@ def _in_service(links: list[Link], table: Table, options: ReadOptions) -> list[L
     if column is None:
         return links
     name = quoted(table.header[column])
+    for row in table.rows:
+        row[column] = _STATES.get(row[column].casefold(), row[column])
     values = {row[column] for row in table.rows} - cells.BLANKS
     if "in_service" not in options.columns and not all(map(cells.is_flag, values)):
-        table.warnings.append(f"{table.source}: ignored {name}, which is not just yes and no.")
+        table.warnings.append(
+            f"{table.source}: ignored {name}, which is not just yes and no, so every link counts "
+            "as in service."
+        )
         return links
     flags = table.flags(column, "in_service")
     kept = [link for link, flag in zip(links, flags, strict=True) if flag is not False]

@@ -69,6 +69,12 @@ def apply_node_table(network: Network, table: Table) -> None:
     require_distinct(table, names)
     network._columns |= {f"node {role}": name for role, name in table.used.items()}
     network._notes += table.notes
+    network._warnings += table.warnings
+    if table.used.keys() <= {"id", "label", "x", "y"} and "x" in table.used:
+        network._warnings.append(
+            f"{table.source}: every node that it lists can fail. If it is only for the picture, "
+            "add a column can_fail that says no."
+        )
 
 
 def _positions(table: Table) -> list[tuple[float, float] | None]:

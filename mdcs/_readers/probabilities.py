@@ -32,6 +32,12 @@ def failure_probabilities(table: Table, chosen: Mapping[str, str]) -> list[float
         shares = table.numbers(column, "availability", to_share)
         offer([None if share is None else float(EXACT.subtract(1, share)) for share in shares])
     if (repair := table.find("repair_time", chosen)) is None:
+        for role in "mtbf", "outage_rate":
+            if None in result and (column := table.find(role, chosen)) is not None:
+                table.warnings.append(
+                    f"{table.source}: ignored {quoted(table.header[column])}, since there is no "
+                    "time to repair. Add one, or name it with --column repair_time=NAME."
+                )
         return result
     if (column := table.find("mtbf", chosen)) is not None:
         up, down = _hours(table, column, "mtbf"), _hours(table, repair, "repair_time")

@@ -83,3 +83,12 @@ def test_listed_nodes_fail_whatever_else_does(file):
 def test_bad_questions(terms, message):
     with pytest.raises(mdcs.InputError, match=message):
         solved(PAPER, *terms)
+
+
+def test_slips_in_python_get_a_remedy():
+    graph = nx.Graph([(1, 2, {"capacity": 1})])
+    with pytest.raises(mdcs.InputError, match="define_problem"):
+        mdcs.solve(graph)
+    with pytest.raises(mdcs.InputError, match="The graph has 1"):
+        mdcs.define_problem(graph, "1", 2, 1)
+    assert "above the maximum flow" in mdcs.info(graph, 1, 2, 5)["needs"]

@@ -173,3 +173,26 @@ def test_write_then_read(file, rows, dialect):
     writer.writerow(["from", "to", "capacity"])
     writer.writerows((a, b, f"{c:.4f}".replace(".", dialect[1])) for a, b, c in rows)
     assert [link[1:] for link in links(mdcs.read_network(file(text.getvalue())))] == rows
+
+
+def test_links_that_are_down_are_skipped(file):
+    with pytest.warns(UserWarning, match="skipped 2 links"):
+        network = mdcs.read_network(
+            file("from,to,capacity,Status\na,b,1,Up\na,b,2,DOWN\na,b,3,off")
+        )
+    assert links(network) == [("1", "a", "b", 1)]
+
+
+@pytest.mark.parametrize(
+    ("tables", "nodes", "warning"),
+    [
+        (["from,to,capacity,status\na,b,1,planned"], None, "every link counts as in service"),
+        (["from,to,capacity,MTBF\na,b,1,900"], None, "no time to repair"),
+        (["from,to,capacity (Mbps)\na,b,1", "from,to,capacity_gbps\nb,c,1"], None, "units"),
+        (["from,to,capacity\na,b,1"], "id,x,y\na,0,0", "every node that it lists can fail"),
+    ],
+)
+def test_what_may_surprise_gets_a_note(file, tables, nodes, warning):
+    files = [file(text, f"{place}.csv") for place, text in enumerate(tables)]
+    with pytest.warns(UserWarning, match=warning):
+        mdcs.read_network(*files, nodes=nodes and file(nodes, "nodes.csv"))
