@@ -22,22 +22,23 @@ from mdcs._cli.options import (
     output_options,
     problem_options,
 )
-from mdcs._errors import InputError
+from mdcs._errors import InputError, LimitError
 from mdcs._graph.content import Content
 from mdcs._graph.database import (
     DEFAULT_FILE,
     Auth,
+    ask,
     export_files,
     export_to,
+    incomplete,
     open_store,
 )
-from mdcs._graph.questions import library
 from mdcs._graph.store import LoginError
 from mdcs._limits import Limits
 from mdcs._numbers import counted
 from mdcs._paper.example import example_problem
 from mdcs._proof.verification import verdict
-from mdcs._solving import solve_within
+from mdcs._solving import solve_or_stop
 from mdcs._text import braces, document, format_rows
 
 T = TypeVar("T")
@@ -93,10 +94,14 @@ def export(
         raise InputError("--db and --csv are two destinations. Give one.")
     if result:
         question.require_unused("a saved result")
-    cut_sets = (
-        mdcs.read_result(result) if result else solve_within(question.problem(), engine, limits)
-    )
+        cut_sets = mdcs.read_result(result)
+    else:
+        cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
+        if stopped_by:
+            raise LimitError(f"{stopped_by} Nothing was exported.")
     content = Content(cut_sets)
+    if cut_sets.complete_to_order is not None:
+        console.note(incomplete(content.analysis_id, cut_sets.complete_to_order))
     sets = f"Analysis {content.analysis_id} ({counted(content.count, 'set')})"
     if folder:
         receipt = export_files(folder, content, verdict(cut_sets, verify, limits), limits.progress)
@@ -137,16 +142,19 @@ def query(
     for key, value in (assignment("-p", text) for text in parameter):
         given.setdefault(key, []).append(value if cypher is None else _json_or_text(value))
     values = {key: items if items[1:] else items[0] for key, items in given.items()}
+    notes = []
     if name is None and cypher is None:
         rows = [{k: v for k, v in row.items() if k != "cypher"} for row in mdcs.questions()]
         text = "".join(
             f"{row['name']} {braces(row['parameters'])}\n    {row['summary']}\n" for row in rows
         )
     else:
-        rows = logged_in(lambda auth: mdcs.query(name, values, cypher=cypher, db=db, auth=auth))
+        rows, gaps, bounds = logged_in(lambda auth: ask(name, values, cypher, db, auth))
         text = format_rows(rows, "table") or "No rows.\n"
-        _note_default_limit(name, values, len(rows))
-    console.emit_result(format, output, document(rows=rows), text, rows)
+        notes = gaps + bounds
+    for note in notes:
+        console.note(note)
+    console.emit_result(format, output, document(rows=rows, notes=notes), text, rows)
 
 
 @click.command()
@@ -198,12 +206,6 @@ def demo(db: str | None) -> None:
         ):
             rows = mdcs.query(name, {"analysis": key, **values}, db=place)
             click.echo(f"\n{title}\n{format_rows(rows, 'table')}", nl=False)
-
-
-def _note_default_limit(name: str | None, values: dict[str, Any], count: int) -> None:
-    for key, _, default in library()[name].parameters if name else ():
-        if key == "limit" and key not in values and count == default:
-            console.note(f"Only the first {count} rows are shown. Use -p limit=N for more.")
 
 
 def _json_or_text(text: str) -> Any:

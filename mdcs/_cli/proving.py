@@ -26,7 +26,7 @@ from mdcs._numbers import counted
 from mdcs._proof.specimens import FAMILIES
 from mdcs._proof.verification import ORACLES, Verification, recheck_within, verify_within
 from mdcs._results.stored import Claim
-from mdcs._text import braces, document, printable
+from mdcs._text import braces, printable
 
 
 @click.command()
@@ -60,10 +60,13 @@ def verify(
     if stated and not question.files:
         question.require_unused("a saved result")
     problem = stated.problem() if stated and not question.files else question.problem()
+    if stated and (caveat := stated.caveat(problem.max_order)):
+        console.note(caveat)
     try:
         verdict = verify_within(problem, stated, limits, oracle, proof, engine)
     except LimitError:
-        undecided = document(verified=False, undecided=True, count=None, oracles=[], faults=[])
+        undecided = Verification(0, (), (), problem.max_order).to_dict()
+        undecided |= {"verified": False, "undecided": True, "count": None}
         console.emit_result(format, output, undecided, "Undecided.\n")
         raise
     if proof and verdict.verified:
@@ -83,11 +86,10 @@ def recheck(folder: str, format: str, output: str | None) -> None:
       mdcs recheck certificate
     """
     verdict, problem = recheck_within(folder, Limits(progress=console.progress))
-    order = f", up to order {problem['max_order']}" if problem["max_order"] else ""
     ends = f"from {braces(problem['sources'])} to {braces(problem['sinks'])}"
     subject = (
         f"{problem.get('name')}: {counted(len(problem['components']), 'component')}, demand "
-        f"{problem['demand']} {ends}{order}."
+        f"{problem['demand']} {ends}."
     )
     _conclude(verdict, format, output, printable(subject) + "\n")
 

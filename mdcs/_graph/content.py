@@ -76,7 +76,7 @@ class Content:
                 f"{cut_sets.count:,} sets are too many to be of use in a graph; the limit is "
                 f"{MAX_SETS:,}. Export the small ones with --max-order {_order_within(cut_sets)}."
             )
-        self.count = cut_sets.count
+        self.count, self.complete = cut_sets.count, cut_sets.complete
         self._cut_sets = cut_sets
         self._problem = problem = cut_sets.problem
         parts = problem._components
@@ -110,7 +110,7 @@ class Content:
         facts = (
             *(analysis, FORMAT_VERSION, list(problem._sources), list(problem._sinks)),
             *(*_both(problem.demand), *_both(problem.max_flow), problem.max_order),
-            *(self._cut_sets.complete, self._cut_sets.complete_to_order, self.count),
+            *(self.complete, self._cut_sets.complete_to_order, self.count),
             *(verified, finished),
         )
         return [

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from mdcs._errors import DatabaseError, InputError, listed, quoted, suggestion
 from mdcs._files import FilePath
@@ -26,6 +27,16 @@ _NAMES = {
     "vertex": "MATCH (:Analysis {id: $key})-[:OF_NETWORK]->(:Network)<-[:IN_NETWORK]-(v:Vertex) "
     "RETURN v.name AS name",
 }
+_REACH = (
+    "MATCH (a:Analysis {id: $key}) "
+    "RETURN a.max_order AS max_order, a.complete_to_order AS complete_to_order"
+)
+
+
+class Answer(NamedTuple):
+    rows: list[Row]
+    gaps: list[str]  # the analyses that lack sets which were asked for
+    bounds: list[str]  # the limits that were chosen: an order, or a number of rows
 
 
 def export(
@@ -51,8 +62,8 @@ def export(
     Returns
     -------
     dict
-        ``analysis`` (its id), ``count``, ``verified``, and ``written``, which is false if the
-        database had it already.
+        ``analysis`` (its id), ``count``, ``complete``, ``verified``, and ``written``, which is
+        false if the database had it already.
     """
     content, limits = Content(cut_sets), Limits(progress=progress)
     with open_store(db, auth, writable=True) as store:
@@ -94,8 +105,17 @@ def query(
     """Ask a named question, or run your own Cypher. Neither can change the database.
 
     The parameter ``analysis`` may be the start of an id, and may be left out if the database holds
-    one analysis. `export` describes `db` and `auth`.
+    one analysis. `export` describes `db` and `auth`. An incomplete analysis gives a `UserWarning`.
     """
+    answer = ask(name, parameters or {}, cypher, db, auth)
+    for gap in answer.gaps:
+        warnings.warn(gap, stacklevel=2)
+    return answer.rows
+
+
+def ask(
+    name: str | None, given: Mapping[str, Any], cypher: str | None, db: FilePath | None, auth: Auth
+) -> Answer:
     if (name is None) == (cypher is None):
         raise InputError("Give either a question's name or --cypher TEXT.")
     if name is not None and name not in library():
@@ -103,11 +123,27 @@ def query(
     with open_store(db, auth) as store:
         holds_analyses = store.holds_analyses()
         if name is None:
-            return store.read(cypher or "", **(parameters or {}))
+            return Answer(store.read(cypher or "", **given), [], [])
         question = library()[name]
         if not holds_analyses and not question.parameters:
-            return []
-        return store.read(question.cypher, **_bound(store, question, parameters or {}))
+            return Answer([], [], [])
+        values = _bound(store, question, given)
+        answer = Answer(store.read(question.cypher, **values), [], [])
+        for key in {values[p.name]: 0 for p in question.parameters if p.kind == "analysis"}:
+            (reach,) = store.read(_REACH, key=key)
+            if reach["complete_to_order"] is not None:
+                answer.gaps.append(incomplete(key, reach["complete_to_order"]))
+            elif reach["max_order"]:
+                answer.bounds.append(f"Analysis {key} has sets up to order {reach['max_order']}.")
+    if "limit" not in given and len(answer.rows) == values.get("limit"):
+        shown = len(answer.rows)
+        answer.bounds.append(f"Only the first {shown} rows are shown. Use -p limit=N for more.")
+    return answer
+
+
+def incomplete(analysis: str, complete_to_order: int) -> str:
+    known = f" above order {complete_to_order}" if complete_to_order else ""
+    return f"Analysis {analysis} is incomplete: sets{known} may be missing."
 
 
 def delete_analysis(analysis: str, db: FilePath | None = None, *, auth: Auth = None) -> str:
@@ -151,7 +187,11 @@ def export_files(
 
 def _receipt(content: Content, verified: bool | None, written: bool) -> Row:
     return document(
-        analysis=content.analysis_id, count=content.count, verified=verified, written=written
+        analysis=content.analysis_id,
+        count=content.count,
+        complete=content.complete,
+        verified=verified,
+        written=written,
     )
 
 

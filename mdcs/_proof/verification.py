@@ -47,11 +47,12 @@ class Fault:
 
 @dataclass(frozen=True)
 class Verification:
-    """A verdict on a claim of ``count`` sets. It is true only if the claim is right."""
+    """A verdict on a claim of ``count`` sets, up to ``max_order``. True only if it is right."""
 
     count: int
     faults: tuple[Fault, ...]
     oracles: tuple[str, ...]
+    max_order: int | None
 
     @property
     def verified(self) -> bool:
@@ -67,6 +68,7 @@ class Verification:
             verified=self.verified,
             undecided=False,
             count=self.count,
+            max_order=self.max_order,
             oracles=list(self.oracles),
             faults=[
                 asdict(fault) | {"components": list(fault.components)} for fault in self.faults
@@ -76,6 +78,8 @@ class Verification:
     def __str__(self) -> str:
         means = " and ".join(_MEANS[oracle] for oracle in self.oracles)
         sets = counted(self.count, "set")
+        if self.max_order:
+            sets += f" of up to {counted(self.max_order, 'component')}"
         if self.verified:
             return f"Verified by {means}: {sets}, each a d-cut-set, each minimal, and none missing."
         lines = [f"Not verified by {means}. In the claim of {sets}:"]
@@ -162,7 +166,8 @@ def recheck_within(folder: FilePath, limits: Limits) -> tuple[Verification, dict
             "by mdcs verify --proof, by this version or an earlier one."
         ) from None
     faults = tuple(_named(result.faults, "certificate"))
-    return Verification(result.count, faults, ("certificate",)), result.problem
+    max_order = result.problem["max_order"]
+    return Verification(result.count, faults, ("certificate",), max_order), result.problem
 
 
 def _judged(
@@ -190,7 +195,7 @@ def _judged(
     if folder is not None and not faults:
         proof = judgement.proof or []
         certificate.write(folder, data, sets, judgement.witnesses, judgement.formula, proof)
-    return Verification(len(claim), faults, tuple(verdicts))
+    return Verification(len(claim), faults, tuple(verdicts), problem.max_order)
 
 
 def _named(faults: Iterable[oracle_terms.Fault], oracle: str) -> Iterable[Fault]:

@@ -61,6 +61,15 @@ class Claim:
             )
         return restored(self.result["problem"], self.document.name)
 
+    def caveat(self, max_order: int | None) -> str | None:
+        """What the file itself says that would explain missing or surplus sets."""
+        result = self.result if isinstance(self.result, dict) else {}
+        if result.get("complete") is False:
+            return f"{self.document.name} is marked as incomplete."
+        if (own := result.get("max_order")) and own != str(max_order):
+            return f"{self.document.name} was saved with --max-order {own}. Give the same here."
+        return None
+
     def sets(self, known: Collection[str]) -> list[list[str]]:
         sets = []
         for place, names in self._entries(known):

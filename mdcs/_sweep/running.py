@@ -105,7 +105,7 @@ def gather(
 ) -> Iterable[Stated]:
     if all_pairs and any(given is not None for given in (scenarios, source, sink)):
         raise InputError("--all-pairs names the terminals itself. Drop --scenarios, -s and -t.")
-    base: Iterable[Stated] = [(None, None, None, "")]
+    base: Sequence[Stated] = [(None, None, None, "")]
     if all_pairs:
         base = [(*pair, None, "") for pair in sources.all_pairs(network)]
     elif isinstance(scenarios, str | os.PathLike):
@@ -115,6 +115,8 @@ def gather(
     if isinstance(demands, str):
         demands = sources.demand_range(demands)
     each = list(demands) if isinstance(demands, Iterable) else [demands]
+    if each[1:] and base and all(own is not None for _, _, own, _ in base):
+        raise InputError("Every scenario has its own demand. Drop --demands, or that column.")
     return (
         (source if start is None else start, sink if end is None else end, demand, place)
         for start, end, own, place in base

@@ -21,7 +21,7 @@ from mdcs._sweep.scenarios import Scenario, Terminals
 Row = dict[str, Any]
 
 COLUMNS = (
-    "source sink demand max_flow status complete complete_to_order count count_by_order "
+    "source sink demand max_flow max_order status complete complete_to_order count count_by_order "
     "smallest_order single_points_of_failure in_smallest_sets unreliability_lower "
     "unreliability_upper verified analysis message"
 )
@@ -54,6 +54,7 @@ class Study:
     def run(self, scenario: Scenario) -> Finished:
         row: Row = dict.fromkeys(COLUMNS.split())
         row |= {"source": _named(scenario.sources), "sink": _named(scenario.sinks)}
+        row["max_order"] = self.assumptions.max_order
         limits = Limits(1, self.time_limit, self.max_memory)
         try:
             problem = self.connected(scenario)

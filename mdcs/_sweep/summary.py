@@ -60,7 +60,9 @@ class Sweep:
         words = {"done": "done", "infeasible": "infeasible", "limit": "stopped by a limit"}
         tally = Counter(row["status"] for row in self._rows)
         statuses = ", ".join(f"{tally[key]:,} {word}" for key, word in words.items() if tally[key])
-        return f"{counted(len(self._rows), 'scenario')}: {statuses}."
+        order = self._rows[0]["max_order"]
+        reach = f", with sets of up to {counted(order, 'component')}" if order else ""
+        return f"{counted(len(self._rows), 'scenario')}{reach}: {statuses}."
 
     def _weakest(self) -> list[int]:
         """Places in the list: the likeliest to fail, or else those with the most smallest sets."""

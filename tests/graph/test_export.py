@@ -114,3 +114,22 @@ def test_demo(cli, tmp_path):
     assert plain_data(example_problem()) == plain_data(paper())
     assert "Verified" in cli("demo").stdout
     assert list(tmp_path.iterdir()) == []
+
+
+def test_questions_say_where_an_analysis_falls_short(cli, tmp_path):
+    cli("solve", *PAPER_ARGS, "--limit=3", "-o", "short.json")
+    done = cli("export", "--result=short.json", "--db=short.lbdb", "--format=json")
+    assert json.loads(done.stdout)["complete"] is False
+    done = cli("query", "components-in-no-set", "--db=short.lbdb", "--format=json")
+    assert "sets above order 1 may be missing" in json.loads(done.stdout)["notes"][0]
+    with pytest.warns(UserWarning, match="incomplete"):
+        mdcs.query("components-in-no-set", db=tmp_path / "short.lbdb")
+
+    cli("export", *PAPER_ARGS, "--max-order=1")
+    assert "up to order 1" in cli("query", "components-in-no-set").stderr
+    cli("export", *PAPER_ARGS, "--db=whole.lbdb")
+    assert not cli("query", "components-in-no-set", "--db=whole.lbdb").stderr
+    assert (
+        "also an input"
+        in cli("query", "analyses", "--db=whole.lbdb", "-owhole.lbdb", code=2).stderr
+    )

@@ -3,6 +3,7 @@ import shlex
 import socket
 import subprocess
 import sys
+import termios
 import time
 
 import pytest
@@ -48,6 +49,27 @@ class TestServer:
         assert self.is_finished(neo4j, tag) == [False]
         assert exporter(neo4j).wait() == 0
         assert_whole(neo4j, tag, exporter.cut_sets)
+
+    def test_the_password_is_asked_for_and_not_shown(self, neo4j, monkeypatch):
+        if not (password := os.environ["NEO4J_PASSWORD"]):
+            pytest.skip("the server has no password")
+        monkeypatch.delenv("NEO4J_PASSWORD")
+        ours, theirs = os.openpty()
+        command = [sys.executable, "-m", "mdcs", "query", "--cypher=RETURN 42", "--db", neo4j]
+        streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs}
+        with subprocess.Popen(command, start_new_session=True, **streams) as process:
+            os.close(theirs)
+            seen = b""
+            while b"password for" not in seen:
+                seen += os.read(ours, 999)
+            while termios.tcgetattr(ours)[3] & termios.ECHO and process.poll() is None:
+                time.sleep(0.01)
+            os.write(ours, password.encode() + b"\n")
+            while b"42" not in seen:
+                seen += os.read(ours, 999)
+        os.close(ours)
+        assert process.returncode == 0
+        assert password.encode() not in seen
 
     def test_other_data_is_untouched(self, neo4j, tag):
         with open_store(neo4j, None) as store:

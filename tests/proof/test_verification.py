@@ -152,7 +152,9 @@ class TestCertificate:
     def test_any_right_answer_rechecks(self, tmp_path_factory, problem):
         folder = tmp_path_factory.mktemp("proof")
         count = mdcs.verify(problem, oracle="definition", proof=folder).count
-        assert mdcs.recheck(folder) == mdcs.Verification(count, (), ("certificate",))
+        assert mdcs.recheck(folder) == mdcs.Verification(
+            count, (), ("certificate",), problem.max_order
+        )
 
     def test_recheck_loads_no_solver(self, folder):
         program = f"import sys, mdcs; assert mdcs.recheck({str(folder)!r}); print(*sys.modules)"
@@ -201,3 +203,12 @@ class TestCertificate:
         with pytest.raises(mdcs.InputError, match="already exists"):
             mdcs.verify(paper(), proof=folder)
         assert mdcs.recheck(folder)
+
+
+def test_a_verdict_states_its_order(cli):
+    cli("solve", *PAPER_ARGS, "--max-order=2", "-o", "small.json")
+    assert (
+        "11 sets of up to 2 components" in cli("verify", "--claim=small.json", "--proof=p").stdout
+    )
+    assert json.loads(cli("recheck", "p", "--format=json").stdout)["max_order"] == 2
+    assert "--max-order 2" in cli("verify", *PAPER_ARGS, "--claim=small.json", code=1).stderr

@@ -159,3 +159,14 @@ def test_an_unreachable_scheduler(cli):
         done = cli("sweep", PAPER, "--all-pairs", "-d1", "--scheduler", address, code=2, timeout=15)
     assert "cannot be reached" in done.stderr
     assert done.stderr.count("\n") == 1
+
+
+def test_the_rows_state_their_order():
+    result = mdcs.sweep(NETWORK, [("s", "t", 1)], max_order=1)
+    assert [(row["count"], row["max_order"]) for row in result.to_rows()] == [(0, 1)]
+    assert "up to 1 component" in str(result)
+
+
+def test_demands_that_no_scenario_would_take_are_refused():
+    with pytest.raises(mdcs.InputError, match="its own demand"):
+        mdcs.sweep(NETWORK, [("s", "t", 1)], demands=[5, 10])
