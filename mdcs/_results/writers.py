@@ -14,6 +14,7 @@ from mdcs._files import FilePath, atomic_file
 from mdcs._limits import Limits
 from mdcs._model.problem import plain_data
 from mdcs._numbers import spelled
+from mdcs._results.background import behind
 from mdcs._results.listing import Listing, rows_of
 from mdcs._text import (
     FORMAT_VERSION,
@@ -26,6 +27,7 @@ from mdcs._text import (
     to_json_page,
 )
 
+_MANY_SETS = 100_000
 INCOMPLETE = "incomplete"  # the first cell of the row that ends a CSV list which lacks sets
 
 
@@ -180,12 +182,19 @@ def save(
     listed, stopped_by = 0, None
     with atomic_file(file) if isinstance(file, str | os.PathLike) else nullcontext(file) as stream:
         stream.write(writer.opening().encode())
+
+        def write(block: Block, order: int, is_first: bool) -> None:
+            stream.write(writer.text(block, order, is_first))
+
+        # A pipe can block for ever, and a thread that waits there would not hear Ctrl-C.
+        overlaps = limits.jobs > 1 and listing.count > _MANY_SETS and stream.seekable()
         try:
-            for order, block in listing.blocks(limit):
-                limits.check()
-                stream.write(writer.text(block, order, not listed))
-                listed += len(block) // order
-                limits.progress(f"writing set {listed:,} of {listing.count:,}")
+            with behind(write) if overlaps else nullcontext(write) as hand_over:
+                for order, block in listing.blocks(limit):
+                    limits.check()
+                    hand_over(block, order, not listed)
+                    listed += len(block) // order
+                    limits.progress(f"writing set {listed:,} of {listing.count:,}")
         except LimitError as error:
             stopped_by = error
         complete = listing.complete_to_order is None and listed == listing.count

@@ -8,7 +8,7 @@ import pytest
 
 import mdcs
 from mdcs._files import atomic_file
-from support import PAPER_SETS, ids, paper, sets_in
+from support import PAPER_SETS, across, grid, ids, paper, sets_in, table_args
 
 NAMES = ["007", "NA", "Łódź", 'say "a, b"', "=1+1", "'=quoted", "-5", "@x", "a\nb", "<b>"]
 
@@ -97,3 +97,22 @@ def test_notebook_table_keeps_names_as_text():
     page = chain()._repr_html_()
     assert "&lt;b&gt;" in page
     assert "<b>" not in page
+
+
+def test_a_second_thread_writes_the_same(cli, file, tmp_path):
+    args = *table_args(grid(6), file, "30%"), "--engine=diagram", "--limit=200000"
+    for jobs in 1, 2:
+        cli("solve", *args, "-j", jobs, "-o", f"{jobs}.csv")
+    one, two = ((tmp_path / f"{jobs}.csv").read_bytes() for jobs in (1, 2))
+    assert one.count(b"\n") == 200_002
+    assert one == two
+
+
+def test_a_failure_to_write_many_sets_is_raised():
+    class FullDisk(io.BytesIO):
+        def write(self, data):
+            if len(data) > 100_000:
+                raise OSError("no space")
+
+    with pytest.raises(OSError, match="no space"):
+        mdcs.solve(across(grid(6), "30%")).write(FullDisk(), "csv")
