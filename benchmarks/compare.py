@@ -25,6 +25,7 @@ CASES = [
     Case("janos-us-ca", 9),
     Case("germany50", 8),
     Case("case118_ieee", 363, 4),
+    Case("case118_ieee", 363, 6),
     Case("case1354_pegase", 856, 4),
 ]
 ENOUGH = 1200
@@ -54,7 +55,8 @@ def main(patience):
             size, cells = len(case.links()), []
             for name, (seconds, megabytes, answer) in results.items():
                 points[name].append((size, seconds, answer is not None))
-                cells.append(f"{'' if answer else '> '}{seconds:.2g} s, {megabytes:.0f} MB")
+                rounded = float(f"{seconds:.2g}")
+                cells.append(f"{'' if answer else '> '}{rounded:g} s, {megabytes:.0f} MB")
             best, _, finished = min(list(results.values())[1:], key=lambda result: result[0])
             ratio = f"{'' if finished else '> '}{best / ours:,.0f}×"
             total = sum(count for _, count in counts)
