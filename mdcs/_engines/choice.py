@@ -147,13 +147,12 @@ class _Race:
         assert family is not None
         # Who wins depends on timing. The order of the sets must not.
         if isinstance(family, ListedFamily) and "diagram" in self._shares:
-            family.rank_of_many = cache(partial(_diagram_ranks, self._network))
+            family.sequence_of_many = cache(partial(_diagram_sequence, self._network))
         return Outcome(name, family)
 
 
-def _diagram_ranks(network: FlowNetwork) -> Sequence[int]:
+def _diagram_sequence(network: FlowNetwork) -> Sequence[int]:
     sweep = sweep_order(network, lambda: None)
     if sweep is None:
         return range(network.component_count)
-    order = [component for component in sweep.components if component != NEVER_FAILS]
-    return sorted(range(len(order)), key=order.__getitem__)
+    return [component for component in sweep.components if component != NEVER_FAILS]

@@ -28,14 +28,15 @@ class ListedFamily:
 
     def __init__(self, counts: Mapping[int, int], load: Callable[[int], bytearray]) -> None:
         self.counts = dict(sorted(counts.items()))
-        self.rank_of_many: Callable[[], Sequence[int]] | None = None  # to list as the diagram would
+        # The diagram's sequence of components, to list as it would.
+        self.sequence_of_many: Callable[[], Sequence[int]] | None = None
         self._load = load
 
     def blocks(self, order: int) -> Iterator[Block]:
-        rank = None
-        if self.rank_of_many and self.counts[order] > SORTED_ROWS:
-            rank = self.rank_of_many()
-        return sorted_blocks(self._load(order), order, rank)
+        sequence = None
+        if self.sequence_of_many and self.counts[order] > SORTED_ROWS:
+            sequence = self.sequence_of_many()
+        return sorted_blocks(self._load(order), order, sequence)
 
 
 class TupleFamily:
@@ -53,16 +54,16 @@ class TupleFamily:
 
 
 def sorted_blocks(
-    data: bytearray, order: int, rank: Sequence[int] | None = None
+    data: bytearray, order: int, sequence: Sequence[int] | None = None
 ) -> Iterator[Block]:
     from mdcs._kernels.rows import renumber, sort_rows, sort_within_rows
 
     rows = memoryview(data).cast("i")
-    if rank:
-        renumber(rows, array("i", rank))
+    if sequence:
+        renumber(rows, array("i", sorted(range(len(sequence)), key=sequence.__getitem__)))
     sort_rows(rows, order)
-    if rank:
-        renumber(rows, array("i", sorted(range(len(rank)), key=rank.__getitem__)))
+    if sequence:
+        renumber(rows, array("i", sequence))
         sort_within_rows(rows, order)
     return _in_blocks(rows, order)
 
