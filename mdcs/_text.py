@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from mdcs._errors import InputError
-from mdcs._numbers import spelled
+from mdcs._numbers import counted, spelled
 
 FORMAT_VERSION = 1
 
@@ -81,6 +81,17 @@ def printable(text: str) -> str:
 
 def braces(names: Iterable[str]) -> str:
     return "{" + ", ".join(map(printable, names)) + "}"
+
+
+def of_up_to(max_order: int | None) -> str:
+    """What follows "sets" where they end at an order."""
+    return f" of up to {counted(max_order, 'component')}" if max_order else ""
+
+
+def may_be_missing(complete_to_order: int) -> str:
+    """What follows "sets" where an answer is incomplete."""
+    known = f" above order {complete_to_order}" if complete_to_order else ""
+    return f"{known} may be missing"
 
 
 def shown(value: Any) -> str:

@@ -16,7 +16,7 @@ from mdcs._graph.store import Row, Store
 from mdcs._limits import Limits, Progress
 from mdcs._proof.verification import verdict
 from mdcs._results.cut_sets import CutSets
-from mdcs._text import document
+from mdcs._text import document, may_be_missing
 
 DEFAULT_FILE = "mdcs.lbdb"
 Auth = tuple[str, str] | None
@@ -129,7 +129,8 @@ def ask(
             return Answer([], [], [])
         values = _bound(store, question, given)
         answer = Answer(store.read(question.cypher, **values), [], [])
-        for key in {values[p.name]: 0 for p in question.parameters if p.kind == "analysis"}:
+        analyses = (values[p.name] for p in question.parameters if p.kind == "analysis")
+        for key in dict.fromkeys(analyses):
             (reach,) = store.read(_REACH, key=key)
             if reach["complete_to_order"] is not None:
                 answer.gaps.append(incomplete(key, reach["complete_to_order"]))
@@ -142,8 +143,7 @@ def ask(
 
 
 def incomplete(analysis: str, complete_to_order: int) -> str:
-    known = f" above order {complete_to_order}" if complete_to_order else ""
-    return f"Analysis {analysis} is incomplete: sets{known} may be missing."
+    return f"Analysis {analysis} is incomplete: sets{may_be_missing(complete_to_order)}."
 
 
 def delete_analysis(analysis: str, db: FilePath | None = None, *, auth: Auth = None) -> str:

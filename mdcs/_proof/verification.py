@@ -17,7 +17,7 @@ from mdcs._numbers import counted
 from mdcs._results.cut_sets import CutSets
 from mdcs._results.stored import Claim
 from mdcs._solving import solve_within
-from mdcs._text import braces, document, printable
+from mdcs._text import braces, document, of_up_to, printable
 from mdcs_solver import certificate
 from mdcs_solver import instance as oracle_terms
 
@@ -77,9 +77,7 @@ class Verification:
 
     def __str__(self) -> str:
         means = " and ".join(_MEANS[oracle] for oracle in self.oracles)
-        sets = counted(self.count, "set")
-        if self.max_order:
-            sets += f" of up to {counted(self.max_order, 'component')}"
+        sets = counted(self.count, "set") + of_up_to(self.max_order)
         if self.verified:
             return f"Verified by {means}: {sets}, each a d-cut-set, each minimal, and none missing."
         lines = [f"Not verified by {means}. In the claim of {sets}:"]

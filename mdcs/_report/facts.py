@@ -74,12 +74,13 @@ def component_rows(cut_sets: CutSets, risk: Reliability | None) -> list[Componen
     measures = {row["component"]: row for row in risk.importance} if risk else {}
     place = {name: place for place, name in enumerate(measures)}
 
+    least_order = graded_orders(cut_sets)[0]
     rows = []
     for index, part in enumerate(cut_sets.problem._components):
         if part.can_fail:
             first = smallest[part.id][0] if part.id in smallest else None
             own = measures.get(part.id, {})
-            grade = 5 if first is None else min(first - graded_orders(cut_sets)[0] + 1, 4)
+            grade = 5 if first is None else min(first - least_order + 1, 4)
             if own:
                 share = own["criticality"] or 0
                 below = sum(share < least for least in BY_CRITICALITY.values())

@@ -15,6 +15,7 @@ from mdcs._model.flow_network import max_flow
 from mdcs._model.problem import Problem
 from mdcs._model.reduction import Reduction
 from mdcs._numbers import counted, spelled
+from mdcs._text import may_be_missing, of_up_to
 
 # A block's residual flows are one call into the kernels, which Ctrl-C has to wait for.
 _ARC_VISITS_PER_BLOCK = 2_000_000
@@ -66,15 +67,12 @@ class Listing:
 
     def headline(self) -> str:
         problem = self.problem
-        sets = counted(self.count, "minimal d-cut-set")
-        if problem.max_order:
-            sets += f" of up to {counted(problem.max_order, 'component')}"
+        sets = counted(self.count, "minimal d-cut-set") + of_up_to(problem.max_order)
         text = f"{sets} for demand {spelled(problem.demand)}"
         text += f" (maximum flow {spelled(problem.max_flow)}, engine {self.engine})."
         if self.complete_to_order is None:
             return text
-        known = f" above order {self.complete_to_order}" if self.complete_to_order else ""
-        return f"INCOMPLETE: {text} Sets{known} may be missing."
+        return f"INCOMPLETE: {text} Sets{may_be_missing(self.complete_to_order)}."
 
     @cached_property
     def _flow(self) -> Any:

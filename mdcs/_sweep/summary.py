@@ -12,7 +12,7 @@ from mdcs._numbers import counted
 from mdcs._results.notebook import html_table
 from mdcs._risk.wording import span
 from mdcs._sweep.study import Row
-from mdcs._text import document, format_rows
+from mdcs._text import document, format_rows, of_up_to
 
 _TOP = 10
 _TABLE = (
@@ -61,7 +61,7 @@ class Sweep:
         tally = Counter(row["status"] for row in self._rows)
         statuses = ", ".join(f"{tally[key]:,} {word}" for key, word in words.items() if tally[key])
         order = self._rows[0]["max_order"]
-        reach = f", with sets of up to {counted(order, 'component')}" if order else ""
+        reach = f", with sets{of_up_to(order)}" if order else ""
         return f"{counted(len(self._rows), 'scenario')}{reach}: {statuses}."
 
     def _weakest(self) -> list[int]:

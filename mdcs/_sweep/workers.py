@@ -19,6 +19,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from mdcs._errors import LimitError, MdcsError
+from mdcs._limits import usable_cores
 from mdcs._sweep.scenarios import Scenario
 from mdcs._sweep.study import Finished, Study
 
@@ -42,7 +43,7 @@ def run_locally(study: Study, scenarios: Sequence[Numbered], jobs: int) -> Arriv
     # Not forked: the caller may have threads, or an open database.
     context = multiprocessing.get_context("spawn")
     cores_taken = None
-    if hasattr(os, "sched_getaffinity") and jobs == len(os.sched_getaffinity(0)):
+    if hasattr(os, "sched_setaffinity") and jobs == usable_cores():
         cores_taken = context.Value("i", 0)
     pool = ProcessPoolExecutor(jobs, context, _start_worker, (study, cores_taken))
     try:
