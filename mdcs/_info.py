@@ -9,7 +9,7 @@ from mdcs._model.network import Network
 from mdcs._model.posing import Assumptions, connect, demand_amount
 from mdcs._model.terminals import NodeFinder, TerminalSpec
 from mdcs._numbers import Number, tidy, to_amount
-from mdcs._readers.networkx_graph import as_network
+from mdcs._readers.formats.networkx_graph import as_network
 from mdcs._text import document
 
 if TYPE_CHECKING:

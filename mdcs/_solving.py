@@ -13,7 +13,7 @@ from mdcs._model.problem import Problem
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.terminals import TerminalSpec
 from mdcs._numbers import Number
-from mdcs._readers.networkx_graph import as_network
+from mdcs._readers.formats.networkx_graph import as_network
 from mdcs._results.cut_sets import CutSets
 
 if TYPE_CHECKING:

@@ -20,7 +20,7 @@ from mdcs._limits import Limits
 from mdcs._model.network import Network
 from mdcs._model.posing import FAILING, Assumptions, pose
 from mdcs._model.problem import Problem
-from mdcs._readers.formats import FORMATS
+from mdcs._readers.detection import FORMATS
 from mdcs._readers.reading import read_network
 
 Command = Callable[..., Any]

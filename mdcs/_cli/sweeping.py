@@ -19,7 +19,7 @@ from mdcs._cli.options import (
 )
 from mdcs._errors import InputError, LimitError
 from mdcs._limits import Limits
-from mdcs._readers.document import ReadOptions
+from mdcs._readers.common.document import ReadOptions
 from mdcs._sweep.running import Plan, gather
 from mdcs._sweep.scenarios import checked
 

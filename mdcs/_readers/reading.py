@@ -10,11 +10,11 @@ from contextlib import contextmanager
 from mdcs._errors import InputError, quoted, require_choice
 from mdcs._files import FilePath
 from mdcs._model.network import Network
-from mdcs._readers import nodes as node_tables
-from mdcs._readers.columns import ROLES
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.formats import FORMATS, read_document, read_table
-from mdcs._readers.joining import joined
+from mdcs._readers.common import nodes as node_tables
+from mdcs._readers.common.columns import ROLES
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.joining import joined
+from mdcs._readers.detection import FORMATS, read_document, read_table
 
 
 def read_network(

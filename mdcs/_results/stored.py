@@ -14,8 +14,8 @@ from mdcs._files import FilePath
 from mdcs._model.problem import Problem
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.restoring import restored
-from mdcs._readers.delimited import numbered_rows
-from mdcs._readers.document import Document
+from mdcs._readers.common.document import Document
+from mdcs._readers.formats.delimited import numbered_rows
 from mdcs._results.cut_sets import CutSets
 from mdcs._results.writers import INCOMPLETE
 from mdcs._text import from_csv_cell, require_known_version

@@ -23,8 +23,8 @@ from mdcs._model.posing import Assumptions, check_assumptions, with_demand
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.terminals import TerminalSpec
 from mdcs._numbers import Number
-from mdcs._readers.document import ReadOptions
-from mdcs._readers.networkx_graph import as_network
+from mdcs._readers.common.document import ReadOptions
+from mdcs._readers.formats.networkx_graph import as_network
 from mdcs._results.cut_sets import CutSets
 from mdcs._sweep import scenarios as sources
 from mdcs._sweep.checkpoint import checkpoint as open_checkpoint

@@ -13,9 +13,9 @@ from mdcs._model.network import Network
 from mdcs._model.posing import read_demand
 from mdcs._model.terminals import NodeFinder, TerminalSpec
 from mdcs._numbers import EXACT, Number, spelled
-from mdcs._readers import columns
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.formats import read_table
+from mdcs._readers.common import columns
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.detection import read_table
 
 MAX_SCENARIOS = 1_000_000
 _NAMES = {

@@ -7,8 +7,8 @@ import re
 
 from mdcs._errors import quoted
 from mdcs._model.network import Network
-from mdcs._readers.document import MAX_DEPTH, Document, ReadOptions
-from mdcs._readers.records import Graph
+from mdcs._readers.common.document import MAX_DEPTH, Document, ReadOptions
+from mdcs._readers.common.records import Graph
 
 Pairs = list[tuple[str, "str | Pairs", int]]  # key, value, line
 

@@ -6,9 +6,9 @@ import re
 
 from mdcs._errors import quoted
 from mdcs._model.network import Network
-from mdcs._readers import xml_tree
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.records import Graph
+from mdcs._readers.common import xml_tree
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.records import Graph
 
 _ZERO = re.compile(r"[+-]?0*(\.0*)?([eE][+-]?\d+)?")
 

@@ -7,10 +7,10 @@ from importlib import import_module
 
 from mdcs._errors import quoted
 from mdcs._model.network import Network
-from mdcs._readers import columns
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.links import network_of
-from mdcs._readers.table import HeaderTest, Table
+from mdcs._readers.common import columns
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.links import network_of
+from mdcs._readers.common.table import HeaderTest, Table
 
 # Each format's module, what gives its content away, and its extensions. The module of a table has
 # a function `tables`; the others have `read`.
@@ -37,7 +37,9 @@ _SNIFFED = 1 << 16
 def read_document(document: Document, options: ReadOptions, format: str | None) -> list[Network]:
     format = format or detect(document)
     if format in _GRAPHS:
-        return [import_module(f"mdcs._readers.{_GRAPHS[format][0]}").read(document, options)]
+        return [
+            import_module(f"mdcs._readers.formats.{_GRAPHS[format][0]}").read(document, options)
+        ]
     tables = _tables(
         document, options, format, lambda row: bool(columns.ends(row, options.columns))
     )
@@ -79,5 +81,5 @@ def detect(document: Document) -> str:
 def _tables(
     document: Document, options: ReadOptions, format: str, is_header: HeaderTest
 ) -> list[Table]:
-    reader = import_module(f"mdcs._readers.{_TABLES[format]}")
+    reader = import_module(f"mdcs._readers.formats.{_TABLES[format]}")
     return list(reader.tables(document, options, is_header))

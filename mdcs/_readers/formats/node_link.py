@@ -6,8 +6,8 @@ import json
 from typing import Any
 
 from mdcs._model.network import Network
-from mdcs._readers.document import MAX_DEPTH, Document, ReadOptions
-from mdcs._readers.records import Graph, Record
+from mdcs._readers.common.document import MAX_DEPTH, Document, ReadOptions
+from mdcs._readers.common.records import Graph, Record
 
 
 def read(document: Document, options: ReadOptions) -> Network:

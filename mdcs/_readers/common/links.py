@@ -8,10 +8,10 @@ from decimal import Decimal
 from mdcs._errors import InputError, listed, quoted
 from mdcs._model.network import Link, Network
 from mdcs._numbers import EXACT, counted, to_amount
-from mdcs._readers import cells, columns
-from mdcs._readers.document import ReadOptions
-from mdcs._readers.probabilities import failure_probabilities
-from mdcs._readers.table import Table
+from mdcs._readers.common import cells, columns
+from mdcs._readers.common.document import ReadOptions
+from mdcs._readers.common.probabilities import failure_probabilities
+from mdcs._readers.common.table import Table
 
 # Not open and closed, which mean the opposite for a valve and for a breaker.
 _STATES = {

@@ -9,10 +9,10 @@ from mdcs._errors import InputError, listed
 from mdcs._model.network import Network, Node
 from mdcs._model.terminals import NodeFinder
 from mdcs._numbers import to_amount, to_decimal
-from mdcs._readers import columns
-from mdcs._readers.links import filled_names, require_distinct
-from mdcs._readers.probabilities import failure_probabilities
-from mdcs._readers.table import Table
+from mdcs._readers.common import columns
+from mdcs._readers.common.links import filled_names, require_distinct
+from mdcs._readers.common.probabilities import failure_probabilities
+from mdcs._readers.common.table import Table
 
 
 def is_header(row: Sequence[str]) -> bool:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from mdcs._model.network import Network
-from mdcs._readers import xml_tree
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.records import Graph
-from mdcs._readers.xml_tree import Element
+from mdcs._readers.common import xml_tree
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.records import Graph
+from mdcs._readers.common.xml_tree import Element
 
 _DIRECTED = {"directed": "true", "undirected": "false"}
 

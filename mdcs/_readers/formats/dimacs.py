@@ -5,8 +5,8 @@ from __future__ import annotations
 from mdcs._errors import quoted
 from mdcs._model.network import Network, Node
 from mdcs._numbers import counted
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.records import Graph
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.records import Graph
 
 
 def read(document: Document, options: ReadOptions) -> Network:

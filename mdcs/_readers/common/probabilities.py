@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from mdcs._errors import InputError, quoted
 from mdcs._numbers import EXACT, HOURS_A_YEAR, to_amount, to_share
-from mdcs._readers import columns
-from mdcs._readers.table import Table
+from mdcs._readers.common import columns
+from mdcs._readers.common.table import Table
 
 _HOURS = {
     **dict.fromkeys(["", "h", "hr", "hrs", "hour", "hours"], 1.0),

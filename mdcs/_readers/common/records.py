@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 
 from mdcs._errors import InputError, quoted
 from mdcs._model.network import Network
-from mdcs._readers import columns
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.links import network_of
-from mdcs._readers.nodes import nodes_of
-from mdcs._readers.table import from_records
+from mdcs._readers.common import columns
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.links import network_of
+from mdcs._readers.common.nodes import nodes_of
+from mdcs._readers.common.table import from_records
 
 Record = tuple[int, dict[str, str]]  # with its line
 

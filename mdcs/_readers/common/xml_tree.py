@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from mdcs._readers.document import MAX_DEPTH, Document
+from mdcs._readers.common.document import MAX_DEPTH, Document
 
 
 @dataclass(slots=True)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mdcs._errors import InputError
 from mdcs._numbers import to_decimal
-from mdcs._readers.document import MAX_DEPTH, Document
+from mdcs._readers.common.document import MAX_DEPTH, Document
 
 _LEXEME = re.compile(
     r"""(?P<skip>^[ \t]*%\{[ \t]*\n[\s\S]*?(?:^[ \t]*%\}|\Z)|[%\#][^\n]*|\.\.\.[^\n]*\n?)

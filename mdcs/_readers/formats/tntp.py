@@ -7,8 +7,8 @@ import re
 from mdcs._errors import quoted
 from mdcs._model.network import Network
 from mdcs._numbers import counted
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.records import Graph
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.records import Graph
 
 _COLUMNS = ("source", "target", "capacity", "length", "free_flow_time", "b", "power", "speed")
 _METADATA = re.compile(r"<([^>]*)>(.*)")

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from mdcs._errors import InputError, quoted
 from mdcs._model.network import Link, Network, Node
 from mdcs._numbers import to_amount, to_share
-from mdcs._readers.cells import to_flag
+from mdcs._readers.common.cells import to_flag
 
 T = TypeVar("T")
 

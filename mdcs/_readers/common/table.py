@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TypeVar
 
 from mdcs._errors import InputError, listed, quoted
-from mdcs._readers import cells, columns
+from mdcs._readers.common import cells, columns
 
 T = TypeVar("T")
 NumberedRow = tuple[int, list[str]]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from mdcs._errors import InputError, listed, quoted
 from mdcs._model.network import Network, Node
-from mdcs._readers import columns
+from mdcs._readers.common import columns
 
 
 def joined(parts: Sequence[Network], name: str) -> Network:

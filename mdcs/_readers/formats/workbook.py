@@ -11,9 +11,9 @@ from typing import Any
 
 from mdcs._errors import InputError, listed, quoted
 from mdcs._numbers import EXACT, spelled
-from mdcs._readers.cells import TypedNumber
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.table import HeaderTest, NumberedRow, Table, under_header
+from mdcs._readers.common.cells import TypedNumber
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.table import HeaderTest, NumberedRow, Table, under_header
 
 MAX_UNPACKED = 512 << 20
 _MAX_CELLS = 50_000_000

@@ -15,8 +15,8 @@ from fractions import Fraction
 from mdcs._errors import InputError, quoted
 from mdcs._model.network import Link, Network, Node
 from mdcs._numbers import EXACT, INFINITY, counted, spelled, to_decimal
-from mdcs._readers import matlab
-from mdcs._readers.document import Document, ReadOptions
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.formats import matlab
 
 GENERATION = "generation"  # the source that all generators hang from
 _ISOLATED = 4

@@ -7,8 +7,8 @@ import io
 from collections.abc import Iterator
 
 from mdcs._errors import InputError
-from mdcs._readers.document import Document, ReadOptions
-from mdcs._readers.table import HeaderTest, NumberedRow, Table, under_header
+from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.table import HeaderTest, NumberedRow, Table, under_header
 
 _SEPARATORS = ",;\t| "
 _MAX_CELL = 1 << 24  # a link's geometry can pass the csv module's own limit

@@ -1,0 +1,1 @@
+"""What the formats share: from text to tables, and from tables to links and nodes."""
