@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
+
+from mdcs._arguments import for_caller
 
 if TYPE_CHECKING:
     from mdcs._results.cut_sets import CutSets
@@ -11,6 +15,9 @@ if TYPE_CHECKING:
 
 class MdcsError(Exception):
     """The base of every error that mdcs raises."""
+
+    def __str__(self) -> str:
+        return for_caller(super().__str__())
 
 
 class InputError(MdcsError, ValueError):
@@ -34,6 +41,15 @@ class LimitError(MdcsError):
     def __init__(self, message: str, partial: CutSets | None = None) -> None:
         super().__init__(message)
         self.partial = partial
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Give each note as a UserWarning that points at the first line outside mdcs."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("mdcs."):
+        frame, level = frame.f_back, level + 1
+    for note in notes:
+        warnings.warn(for_caller(note), stacklevel=level)
 
 
 def quoted(text: object) -> str:

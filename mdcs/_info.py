@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from mdcs._errors import InputError
 from mdcs._model.network import Network
-from mdcs._model.posing import Assumptions, connect, demand_amount
+from mdcs._model.posing import Assumptions, connect, demand_amount, unused_figures
 from mdcs._model.terminals import NodeFinder, TerminalSpec
 from mdcs._numbers import Number, tidy, to_amount
 from mdcs._readers.formats.networkx_graph import as_network
@@ -38,17 +38,21 @@ def info(
     finder = NodeFinder(network)
     sources = network._sources if source is None else finder.terminals(source, "source")
     sinks = network._sinks if sink is None else finder.terminals(sink, "sink")
-    links = network._links
+    links, account = network._links, network._account
     stated = [link.capacity for link in links if link.capacity is not None]
     default = None if default_capacity is None else to_amount(default_capacity, "The default")
+    doubts = [*account.doubts, *finder.notes, *unused_figures(network, assumptions)]
     facts = document(
         name=network.name,
-        format=network._format,
+        format=", ".join(dict.fromkeys(account.formats)),
         nodes=len(network._nodes),
         links=len(links),
         directed_links=sum(link.directed for link in links),
         generators=len(network._generators),
-        columns=network._columns,
+        columns={role: ", ".join(names) for role, names in account.used.items()},
+        harmless=_flat(account.harmless),
+        not_understood=_flat(account.not_understood),
+        unit=account.unit,
         capacity_range=[tidy(min(stated)), tidy(max(stated))] if stated else None,
         missing_capacities=len(links) - len(stated),
         default_capacity=default,
@@ -60,7 +64,7 @@ def info(
         can_fail=None,
         max_flow=None,
         demand=None,
-        notes=network._warnings + network._notes,
+        notes=list(dict.fromkeys([*doubts, *account.remarks])),
         needs=None,
     )
     try:
@@ -74,3 +78,7 @@ def info(
         if facts["demand"] > problem.max_flow:
             facts["needs"] = "The demand is above the maximum flow. Give a smaller one."
     return facts
+
+
+def _flat(by_source: dict[str, list[str]]) -> list[str]:
+    return list(dict.fromkeys(name for names in by_source.values() for name in names))

@@ -62,6 +62,14 @@ def to_share(value: object, what: str) -> Decimal:
     return share.copy_abs()
 
 
+def nearest_decimal(number: Fraction) -> tuple[Decimal, bool]:
+    """The number and True, or else its first 17 digits and False."""
+    try:
+        return EXACT.divide(number.numerator, number.denominator), True
+    except Inexact:
+        return Context(prec=17).divide(number.numerator, number.denominator), False
+
+
 def total(amounts: Iterable[Decimal]) -> Decimal:
     result = Decimal(0)
     for amount in amounts:

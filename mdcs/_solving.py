@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from mdcs._engines.choice import ENGINES, run_engine
-from mdcs._errors import InputError, LimitError, require_choice
+from mdcs._errors import InputError, LimitError, require_choice, warn
 from mdcs._limits import Limits, Progress
 from mdcs._model.network import Network
 from mdcs._model.posing import Assumptions, pose
@@ -63,7 +63,10 @@ def define_problem(
         `InfeasibleDemandError` if the demand is above the intact maximum flow.
     """
     assumptions = Assumptions(default_capacity, failing, failure_probability, max_order)
-    return pose(as_network(network, capacity), source, sink, demand, assumptions)
+    network = as_network(network, capacity)
+    problem = pose(network, source, sink, demand, assumptions)
+    warn(note for note in problem._notes if note not in network._account.notes)
+    return problem
 
 
 def solve(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import shutil
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from mdcs._files import write_text
@@ -39,6 +39,7 @@ class _ProgressLine:
             self.width = 0
 
 
+_doubts: list[str] = []
 _line = _ProgressLine()
 progress = _line.draw
 clear_progress = _line.clear
@@ -51,6 +52,14 @@ def notice(text: str) -> None:
 
 def note(text: str) -> None:
     notice(f"Note: {text}")
+
+
+def doubts(notes: Iterable[str]) -> None:
+    """Print, once each, the notes on the input. They also go into the command's JSON."""
+    for text in notes:
+        if text not in _doubts:
+            _doubts.append(text)
+            note(text)
 
 
 def require_verified(verified: bool | None) -> None:
@@ -76,7 +85,7 @@ def emit_result(
 ) -> None:
     """One result in the format asked for: its JSON object, its text, or its rows."""
     if format == "json":
-        text = to_json_page(content)
+        text = to_json_page({**content, "notes": content.get("notes", _doubts)})
     elif format != "table":
         text = format_rows(rows, format)
     emit(text, output)

@@ -95,6 +95,7 @@ def export(
     if result:
         question.require_unused("a saved result")
         cut_sets = mdcs.read_result(result)
+        console.doubts(cut_sets.problem._notes)
     else:
         cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
         if stopped_by:

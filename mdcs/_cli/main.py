@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import click
 
 from mdcs import __version__
+from mdcs._arguments import speak_of_flags
 from mdcs._cli import console
 from mdcs._cli.console import BAD_INPUT, INTERRUPTED, LIMIT_REACHED
 from mdcs._errors import LimitError, MdcsError
@@ -85,6 +86,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     warnings.simplefilter("ignore")  # those that concern the user are printed as notes
+    speak_of_flags()
     cli(prog_name="mdcs")
 
 

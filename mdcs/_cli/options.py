@@ -18,7 +18,7 @@ from mdcs._engines.engine import why_not_compiled
 from mdcs._errors import InputError, quoted
 from mdcs._limits import Limits
 from mdcs._model.network import Network
-from mdcs._model.posing import FAILING, Assumptions, pose
+from mdcs._model.posing import FAILING, Assumptions, connect, with_demand
 from mdcs._model.problem import Problem
 from mdcs._readers.detection import FORMATS
 from mdcs._readers.reading import read_network
@@ -40,6 +40,7 @@ class Question:
     demand: str | None
     max_order: int | None
     directed: bool
+    undirected: bool
     capacity: str | None
     default_capacity: str | None
     failing: str
@@ -56,6 +57,7 @@ class Question:
             *self.files,
             nodes=self.nodes,
             directed=self.directed,
+            undirected=self.undirected,
             capacity=self.capacity,
             columns=dict(assignment("--column", text) for text in self.column),
             sheets=self.sheet,
@@ -63,8 +65,8 @@ class Question:
             encoding=self.encoding,
             decimal_mark=self.decimal_mark,
         )
-        for warning in network._warnings if warn else ():
-            console.note(warning)
+        if warn:
+            console.doubts(network._account.notes)
         return network
 
     @property
@@ -82,7 +84,9 @@ class Question:
 
     def problem(self) -> Problem:
         source, sink = self.source or None, self.sink or None
-        return pose(self.network(), source, sink, self.demand, self.assumptions)
+        problem = connect(self.network(), source, sink, self.assumptions)
+        console.doubts(problem._notes)  # before a refusal of the demand, which they may explain
+        return with_demand(problem, self.demand)
 
 
 def assignment(flag: str, text: str) -> tuple[str, str]:
@@ -119,6 +123,7 @@ problem_options = gathered(
     option("-d", "--demand", metavar="D", help="A number, or a share of the maximum flow: 60%."),
     option("--max-order", type=int, metavar="K", help="Only sets of at most K components."),
     option("--directed", is_flag=True, help="Links are directed unless the file says otherwise."),
+    option("--undirected", is_flag=True, help="Links are two-way whatever the file says."),
     option("--capacity", metavar="NAME", help="The column or attribute of the capacities."),
     option("--default-capacity", metavar="X", help="The capacity where none is stated."),
     option("--failing", type=click.Choice(FAILING), default="links", help="What can fail."),

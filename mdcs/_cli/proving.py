@@ -62,8 +62,10 @@ def verify(
     problem = stated.problem() if stated and not question.files else question.problem()
     if stated and (caveat := stated.caveat(problem.max_order)):
         console.note(caveat)
+    console.doubts(problem._notes)
     try:
         verdict = verify_within(problem, stated, limits, oracle, proof, engine)
+        console.doubts(stated.document.account.notes if stated else ())
     except LimitError:
         undecided = Verification(0, (), (), problem.max_order).to_dict()
         undecided |= {"verified": False, "undecided": True, "count": None}

@@ -96,6 +96,8 @@ def info(question: Question, format: str, output: str | None) -> None:
         elif key in ("node_names", "sources", "sinks"):
             more = (facts["nodes"] if key == "node_names" else len(value)) > 8
             value = ", ".join(value[:8]) + ", ..." * more
+        elif key in ("harmless", "not_understood"):
+            value = ", ".join(value)
         for item in value if key == "notes" else [value]:
             if key != "format_version" and (item or (key == "max_flow" and item is not None)):
                 lines.append(f"{key.replace('_', ' '):<22} {shown(item)}\n")

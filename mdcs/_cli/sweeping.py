@@ -19,9 +19,9 @@ from mdcs._cli.options import (
 )
 from mdcs._errors import InputError, LimitError
 from mdcs._limits import Limits
+from mdcs._model.posing import unused_figures
 from mdcs._readers.common.document import ReadOptions
 from mdcs._sweep.running import Plan, gather
-from mdcs._sweep.scenarios import checked
 
 
 @click.command()
@@ -67,13 +67,14 @@ def sweep(
     if demands and question.demand:
         raise InputError("-d and --demands both give demands. Use one.")
     network = question.network()
-    stated = gather(
+    checked, notes = gather(
         *(network, scenarios, question.source or None, question.sink or None),
         demands or question.demand,
         all_pairs,
         ReadOptions(encoding=question.encoding, decimal_mark=question.decimal_mark),
     )
-    plan = Plan(network, question.assumptions, checked(network, stated), engine, verify)
+    console.doubts([*notes, *unused_figures(network, question.assumptions)])
+    plan = Plan(network, question.assumptions, checked, engine, verify)
     is_file = output is not None and (os.path.isfile(output) or not os.path.exists(output))
     passing = f"{output}.checkpoint" if is_file and not checkpoint else None
     result = logged_in(lambda auth: plan.run(limits, checkpoint or passing, scheduler, db, auth))

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
+from mdcs._model.account import Account
+
 NODE_PREFIX = "node:"
 
 
@@ -45,12 +47,8 @@ class Network:
     _sources: dict[str, Decimal | None] = field(default_factory=dict)
     _sinks: dict[str, Decimal | None] = field(default_factory=dict)
     _generators: list[Link] = field(default_factory=list)  # links that feed the file's own sources
-    # How it was read.
-    _format: str = ""
-    _columns: dict[str, str] = field(default_factory=dict)
+    _account: Account = field(default_factory=Account)
     _capacity_doubt: str = ""  # why the capacities cannot be chosen without the user
-    _notes: list[str] = field(default_factory=list)
-    _warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         nodes = self._nodes

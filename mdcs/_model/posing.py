@@ -7,7 +7,14 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TypeVar
 
-from mdcs._errors import InfeasibleDemandError, InputError, quoted, require_choice, require_count
+from mdcs._errors import (
+    InfeasibleDemandError,
+    InputError,
+    listed,
+    quoted,
+    require_choice,
+    require_count,
+)
 from mdcs._model.network import NODE_PREFIX, Link, Network, Node
 from mdcs._model.problem import Component, Problem
 from mdcs._model.reduction import intact_max_flow
@@ -79,7 +86,23 @@ def connect(
         _sources=sources,
         _sinks=sinks,
         _nodes=network._nodes | {name: Node(name) for name in sources.keys() - network._nodes},
+        _unit=network._account.unit,
+        _notes=(*network._account.notes, *finder.notes, *unused_figures(network, assumptions)),
     )
+
+
+def unused_figures(network: Network, assumptions: Assumptions) -> Iterator[str]:
+    """Probabilities that the file states for what the options do not let fail."""
+    idle = [
+        node.name
+        for node in network._nodes.values()
+        if node.failure_probability and node.can_fail is None and assumptions.failing == "links"
+    ]
+    if idle:
+        yield (
+            f"Nodes do not fail, so the failure probability of {listed(idle, 3)} is not used. "
+            "Pass --failing all to let them."
+        )
 
 
 def with_demand(problem: Problem, demand: Number | None) -> Problem:

@@ -44,6 +44,8 @@ class Problem:
     _sources: Terminals
     _sinks: Terminals
     _nodes: Mapping[str, Node] = field(default_factory=dict)
+    _unit: str | None = None  # of the capacities
+    _notes: tuple[str, ...] = ()  # what in the reading and the posing could change the answer
 
     def __repr__(self) -> str:
         size = counted(len(self._components), "component")

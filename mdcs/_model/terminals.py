@@ -6,17 +6,21 @@ from collections.abc import Hashable, Iterable, Mapping
 from decimal import Decimal
 
 from mdcs._errors import InputError, listed, quoted, suggestion
-from mdcs._model.network import Network
+from mdcs._model.network import Network, Node
 from mdcs._numbers import INFINITY, Number, to_amount
 
 TerminalSpec = Hashable | Iterable[Hashable] | Mapping[Hashable, Number | None]
 
 
 class NodeFinder:
-    """Looks a node up as the caller's own object, by id, or by a label that is unique."""
+    """Looks a node up as the caller's own object, by id, or by a label that is unique.
+
+    `id:NAME` and `label:NAME` choose, where a name is one node's id and another's label.
+    """
 
     def __init__(self, network: Network) -> None:
         self._network = network
+        self.notes: list[str] = []
         nodes = network._nodes.values()
         self._by_key = {node.key: node.name for node in nodes if node.key is not None}
         self._by_label: dict[str, list[str]] = {}
@@ -37,10 +41,15 @@ class NodeFinder:
             )
         if self._by_key:
             return self._by_key[wanted]
-        name = str(wanted)
-        if name in self._network._nodes:
+        prefix, name = self._prefixed(str(wanted))
+        bearers = self._by_label.get(name, [])
+        if prefix != "label" and name in self._network._nodes:
+            if not prefix and bearers and name not in bearers:
+                self.notes.append(
+                    f"The {role} {quoted(name)} is taken as an id, but it is also the label of "
+                    f"node {quoted(bearers[0])}. Write id:{name} or label:{name} to choose."
+                )
             return name
-        bearers = self._by_label[name]
         if len(bearers) > 1:
             raise InputError(
                 f"{len(bearers)} nodes of {self._network.name} have the label {quoted(name)}. "
@@ -72,9 +81,18 @@ class NodeFinder:
             return name, amount
         return entry, None
 
+    def _prefixed(self, text: str) -> tuple[str, str]:
+        prefix, _, name = text.partition(":")
+        known = (
+            self._network._nodes if prefix == "id" else self._by_label if prefix == "label" else ()
+        )
+        is_own_name = text in self._network._nodes or text in self._by_label
+        return (prefix, name) if name in known and not is_own_name else ("", text)
+
     def _knows(self, wanted: object) -> bool:
         if not self._by_key:
-            return str(wanted) in self._network._nodes or str(wanted) in self._by_label
+            _, name = self._prefixed(str(wanted))
+            return name in self._network._nodes or name in self._by_label
         try:
             return wanted in self._by_key
         except TypeError:
@@ -83,3 +101,10 @@ class NodeFinder:
 
 def unlimited_by_default(terminals: Mapping[str, Decimal | None]) -> dict[str, Decimal]:
     return {name: INFINITY if amount is None else amount for name, amount in terminals.items()}
+
+
+def exact_name(network: Network, node: Node) -> Hashable:
+    """What `NodeFinder` takes for this node and no other."""
+    if node.key is not None:
+        return node.key
+    return node.name if (by_id := f"id:{node.name}") in network._nodes else by_id

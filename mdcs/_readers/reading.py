@@ -3,24 +3,36 @@
 from __future__ import annotations
 
 import gc
-import warnings
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
-from mdcs._errors import InputError, quoted, require_choice
+from mdcs._errors import InputError, quoted, require_choice, warn
 from mdcs._files import FilePath
+from mdcs._model.account import Account
 from mdcs._model.network import Network
 from mdcs._readers.common import nodes as node_tables
-from mdcs._readers.common.columns import ROLES
+from mdcs._readers.common import twins
+from mdcs._readers.common.columns import ROLES, key
 from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.common.joining import joined
-from mdcs._readers.detection import FORMATS, read_document, read_table
+from mdcs._readers.common.links import network_of
+from mdcs._readers.common.rows import HeaderTest
+from mdcs._readers.common.table import Table
+from mdcs._readers.detection import FORMATS, is_network_header, read_document, read_table
+from mdcs._readers.formats import data_frame, pandapower
+from mdcs._readers.formats.data_frame import DataFrame
+
+Source = FilePath | DataFrame
 
 
 def read_network(
-    *files: FilePath,
-    nodes: FilePath | None = None,
+    *files: Source,
+    nodes: Source | None = None,
     directed: bool = False,
+    undirected: bool = False,
     capacity: str | None = None,
     columns: Mapping[str, str] | None = None,
     sheets: Sequence[str] = (),
@@ -32,10 +44,14 @@ def read_network(
 
     Parameters
     ----------
+    files
+        Paths, or pandas DataFrames.
     nodes
         A table ``id[,capacity][,failure_probability][,can_fail]`` of nodes that fail or limit.
     directed
         Whether links are directed where the file does not say.
+    undirected
+        Make every link two-way, whatever the file says.
     capacity
         The column or attribute that holds the capacities.
     columns
@@ -44,6 +60,11 @@ def read_network(
         The sheets of a workbook to read; by default all that hold links.
     format, encoding, decimal_mark
         Each is detected unless it is given.
+
+    Returns
+    -------
+    Network
+        For `define_problem`. `info` gives the account of what was read and what was not.
 
     Warns
     -----
@@ -54,41 +75,89 @@ def read_network(
     ------
     InputError
         With the file, the line and the remedy.
+
+    Examples
+    --------
+    >>> read_network("examples/malinowski.csv")
+    <Network 'malinowski': 7 nodes, 11 links>
     """
     if not files:
         raise InputError("No file is given. Name the network's file.")
     chosen = {**(columns or {}), **({} if capacity is None else {"capacity": capacity})}
-    for role in chosen:
+    for role, name in chosen.items():
         require_choice("The role of a column", role, ROLES)
+        if not isinstance(name, str):
+            hint = " To give every link one capacity, use default_capacity." * (role == "capacity")
+            raise InputError(f"The {role} {name!r} is not the name of a column.{hint}")
+    if directed and undirected:
+        raise InputError("--directed and --undirected contradict each other. Give one.")
     if format is not None:
         require_choice("--input-format", format, FORMATS)
     if decimal_mark is not None:
         require_choice("--decimal-mark", decimal_mark, (".", ","))
     sheets = [sheets] if isinstance(sheets, str) else sheets
-    options = ReadOptions(chosen, sheets, directed, encoding, decimal_mark)
-
+    options = ReadOptions(chosen, sheets, directed, encoding, decimal_mark, undirected)
+    options = replace(options, is_one_of_several=len(files) > 1)
+    account = Account()
     with _no_collections():
-        documents = [Document(file, encoding) for file in files]
-        parts = [part for each in documents for part in read_document(each, options, format)]
-        network = joined(parts, "+".join(document.stem for document in documents))
+        stems, parts = _parts(files, options, format, account)
+        account.doubts += twins.repeated_table([part._links for part in parts])
+        network = joined(parts, "+".join(stems))
+        if undirected:
+            network._links = [link._replace(directed=False) for link in network._links]
+        can_be_directed = not directed and "directed" not in account.used
+        account.doubts += twins.reversed_links(network._links, can_be_directed)
+        account.doubts += twins.similar_names(network._nodes)
     if nodes is not None:
-        documents.append(Document(nodes, encoding))
-        table = read_table(documents[-1], options, node_tables.is_header, "id,capacity")
+        table = side_table(nodes, options, account, node_tables.is_header, "id,capacity")
         node_tables.apply_node_table(network, table)
-    network._warnings += [warning for document in documents for warning in document.warnings]
-    network._warnings += _near_twins(network)
-    for warning in network._warnings:
-        warnings.warn(warning, stacklevel=2)
+    warn(account.notes)
     return network
 
 
-def _near_twins(network: Network) -> list[str]:
-    """A name typed once in another case silently splits a node in two."""
-    first: dict[str, str] = {}
-    for name in network._nodes:
-        if len(name) > 2 and (twin := first.setdefault(name.casefold(), name)) != name:
-            return [f"{quoted(twin)} and {quoted(name)} are read as two different nodes."]
-    return []
+def side_table(
+    source: Source, options: ReadOptions, account: Account, is_header: HeaderTest, form: str
+) -> Table:
+    """A table that is not of links, such as one of nodes. `form` is a header to suggest."""
+    if isinstance(source, DataFrame):
+        return data_frame.table_of(source, account, is_header, form)
+    return read_table(_document(source, options, account), options, is_header, form)
+
+
+def _document(path: FilePath, options: ReadOptions, account: Account) -> Document:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A {type(path).__name__} cannot be read. Give a path or a DataFrame.")
+    return Document(path, account, options.encoding)
+
+
+def _parts(
+    files: Sequence[Source], options: ReadOptions, format: str | None, account: Account
+) -> tuple[list[str], list[Network]]:
+    """The files' names, and a network for each graph and each table in them."""
+    stems: list[str] = []
+    found: list[Network | Table] = []
+    for file in files:
+        if isinstance(file, DataFrame):
+            is_header = partial(is_network_header, options)
+            found.append(data_frame.table_of(file, account, is_header, "from, to, capacity"))
+            stems.append(data_frame.NAME)
+            account.formats.append("pandas")
+        else:
+            document = _document(file, options, account)
+            found += read_document(document, options, format)
+            stems.append(document.stem)
+    tables = [part for part in found if isinstance(part, Table)]
+    if any(pandapower.is_side_table(table.header) for table in tables):
+        graphs = [part for part in found if isinstance(part, Network)]
+        found = [*graphs, *pandapower.as_links(tables, options)]
+    if not found:
+        raise InputError(f"{tables[0].source}: it has no links. Check that it is the right file.")
+    options = replace(options, is_one_of_several=len(found) > 1)
+    parts = [network_of(part, options) if isinstance(part, Table) else part for part in found]
+    for role, name in options.columns.items() if options.is_one_of_several else ():
+        if key(name) not in map(key, account.used.get(role, ())):
+            raise InputError(f"None of the tables has a column {quoted(name)}. Check its spelling.")
+    return stems, parts
 
 
 @contextmanager

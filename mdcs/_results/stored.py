@@ -5,23 +5,30 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from mdcs._engines.family import TupleFamily
-from mdcs._errors import InputError, MdcsError, quoted, suggestion
+from mdcs._errors import InputError, MdcsError, quoted, suggestion, warn
 from mdcs._files import FilePath
+from mdcs._model.account import Account
 from mdcs._model.problem import Problem
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.restoring import restored
+from mdcs._readers.common import columns
 from mdcs._readers.common.document import Document
 from mdcs._readers.formats.delimited import numbered_rows
 from mdcs._results.cut_sets import CutSets
 from mdcs._results.writers import INCOMPLETE
 from mdcs._text import from_csv_cell, require_known_version
 
+_SNIFFED = 1 << 12
 _MAX_BYTES = 1 << 30
-_CSV_HEADER = re.compile(r'"?order"?([,;\t])"?component_1')
+_CSV_HEADER = re.compile(
+    r"""^[^\n]*?\bcomponent[ _]?1["']? *([,;\t|])|^[^\n]*?([,;\t|])[ "']*component[ _]?1\b""",
+    re.IGNORECASE | re.MULTILINE,
+)
+_CSV_FIGURES = ("order", "residualflow", "formatversion")
 
 Entry = tuple[str, list[str]]  # where a set stands in the file, and its ids
 
@@ -35,7 +42,7 @@ class Claim:
 
     @classmethod
     def read(cls, path: FilePath) -> Claim:
-        document = Document(path, most=_MAX_BYTES)
+        document = Document(path, Account(), most=_MAX_BYTES)
         text = document.text.strip()
         result = None
         if re.match(r'\{\s*"|\[\s*[\[{\]]', text):
@@ -59,7 +66,10 @@ class Claim:
                 "it does not hold its network. Give the network and the problem options, or a "
                 "result saved by mdcs solve --format json without --count.",
             )
-        return restored(self.result["problem"], self.document.name)
+        problem = restored(self.result["problem"], self.document.name)
+        unit, notes = self.result.get("unit"), self.result.get("notes")
+        notes = tuple(map(str, notes)) if isinstance(notes, list) else ()
+        return replace(problem, _unit=unit and str(unit), _notes=notes)
 
     def caveat(self, max_order: int | None) -> str | None:
         """What the file itself says that would explain missing or surplus sets."""
@@ -80,6 +90,7 @@ class Claim:
                         + suggestion(name, known)
                     )
             sets.append(names)
+        warn(self.document.account.notes)
         return sets
 
     def _entries(self, known: Collection[str]) -> Iterator[Entry]:
@@ -88,8 +99,9 @@ class Claim:
             if not isinstance(listed, list):
                 raise self.document.error(None, "it lists no cut_sets. Solve without --count.")
             return (self._entry(f"set {n}", entry) for n, entry in enumerate(listed, 1))
-        if header := _CSV_HEADER.match(self.document.text):
-            return self._csv_entries(header[1])
+        header = _CSV_HEADER.search(self.document.text[:_SNIFFED])
+        if header and not set(_names_in(header[0], known)) <= set(known):
+            return self._csv_entries(header[1] or header[2])
         return self._line_entries(known)
 
     def _entry(self, place: str, entry: Any) -> Entry:
@@ -101,13 +113,23 @@ class Claim:
         return place, names
 
     def _csv_entries(self, separator: str) -> Iterator[Entry]:
-        rows = numbered_rows(self.document, separator)
-        header = next(rows)[1]
+        document = self.document
+        rows = (
+            (line, [cell.strip() for cell in row])
+            for line, row in numbered_rows(document, separator)
+        )
+        header = next((row for _, row in rows if "component1" in map(columns.key, row)), [])
+        keys = [columns.key(name) for name in header]
+        for name, key in zip(header, keys, strict=True):
+            if key and key not in _CSV_FIGURES and not re.fullmatch(r"component\d+", key):
+                document.account.pass_over(document.name, name, columns.is_harmless(name))
         for line, row in rows:
-            cells = dict(zip(header, row, strict=False))
-            require_known_version(cells.get("format_version") or 1, self.document.name)
-            if any(row) and row[0] != INCOMPLETE:
-                names = [cell for key, cell in cells.items() if key.startswith("component_")]
+            if any(row[len(header) :]):
+                raise document.error(line, "the row has more cells than the header. Name them all.")
+            cells = dict(zip(keys, row, strict=False))
+            require_known_version(cells.get("formatversion") or 1, document.name)
+            if any(row) and row != header and cells.get("order", "").lower() != INCOMPLETE:
+                names = [cell for key, cell in cells.items() if re.fullmatch(r"component\d+", key)]
                 yield f"line {line}", [from_csv_cell(name) for name in names if name]
 
     def _line_entries(self, known: Collection[str]) -> Iterator[Entry]:

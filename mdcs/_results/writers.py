@@ -216,6 +216,8 @@ def summary(listing: Listing) -> dict[str, Any]:
         complete_to_order=listing.complete_to_order,
         count=listing.count,
         count_by_order=listing.family.counts,
+        unit=listing.problem._unit,
+        notes=list(listing.problem._notes),
     )
 
 

@@ -12,18 +12,20 @@ from typing import TYPE_CHECKING, Any
 
 from mdcs._engines.choice import ENGINES
 from mdcs._engines.family import TupleFamily
-from mdcs._errors import InputError, require_choice
+from mdcs._errors import InputError, require_choice, warn
 from mdcs._files import FilePath
 from mdcs._graph.content import Content
 from mdcs._graph.database import Auth, open_store
 from mdcs._graph.store import Store
 from mdcs._limits import Limits, Progress, safe_memory
+from mdcs._model.account import Account
 from mdcs._model.network import Network
-from mdcs._model.posing import Assumptions, check_assumptions, with_demand
+from mdcs._model.posing import Assumptions, check_assumptions, unused_figures, with_demand
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.terminals import TerminalSpec
 from mdcs._numbers import Number
 from mdcs._readers.common.document import ReadOptions
+from mdcs._readers.formats.data_frame import DataFrame
 from mdcs._readers.formats.networkx_graph import as_network
 from mdcs._results.cut_sets import CutSets
 from mdcs._sweep import scenarios as sources
@@ -37,7 +39,9 @@ from mdcs._text import to_json
 if TYPE_CHECKING:
     import networkx as nx
 
-ScenarioSpec = FilePath | Iterable[tuple[TerminalSpec, TerminalSpec, Number | None]] | None
+ScenarioSpec = (
+    FilePath | DataFrame | Iterable[tuple[TerminalSpec, TerminalSpec, Number | None]] | None
+)
 
 
 def sweep(
@@ -89,8 +93,9 @@ def sweep(
     """
     network = as_network(network, capacity)
     assumptions = Assumptions(default_capacity, failing, failure_probability, max_order)
-    stated = gather(network, scenarios, source, sink, demands, all_pairs, ReadOptions())
-    plan = Plan(network, assumptions, sources.checked(network, stated), engine, verify)
+    checked, notes = gather(network, scenarios, source, sink, demands, all_pairs, ReadOptions())
+    warn([*notes, *unused_figures(network, assumptions)])
+    plan = Plan(network, assumptions, checked, engine, verify)
     return plan.run(Limits(jobs, time_limit, max_memory, progress), checkpoint, scheduler, db, auth)
 
 
@@ -102,14 +107,16 @@ def gather(
     demands: Number | Iterable[Number] | None,
     all_pairs: bool,
     options: ReadOptions,
-) -> Iterable[Stated]:
+) -> tuple[list[Scenario], list[str]]:
+    """The scenarios, and the notes on how they were read."""
+    account = Account(used={"capacity": []}, stated_unit=network._account.stated_unit)
     if all_pairs and any(given is not None for given in (scenarios, source, sink)):
         raise InputError("--all-pairs names the terminals itself. Drop --scenarios, -s and -t.")
     base: Sequence[Stated] = [(None, None, None, "")]
     if all_pairs:
         base = [(*pair, None, "") for pair in sources.all_pairs(network)]
-    elif isinstance(scenarios, str | os.PathLike):
-        base = sources.from_table(scenarios, options)
+    elif isinstance(scenarios, str | os.PathLike | DataFrame):
+        base = sources.from_table(scenarios, options, account)
     elif scenarios is not None:
         base = [(*triple, f"Scenario {number}") for number, triple in enumerate(scenarios, 1)]
     if isinstance(demands, str):
@@ -117,11 +124,12 @@ def gather(
     each = list(demands) if isinstance(demands, Iterable) else [demands]
     if each[1:] and base and all(own is not None for _, _, own, _ in base):
         raise InputError("Every scenario has its own demand. Drop --demands, or that column.")
-    return (
+    stated = (
         (source if start is None else start, sink if end is None else end, demand, place)
         for start, end, own, place in base
         for demand in (each if own is None else [own])
     )
+    return sources.checked(network, stated, account), account.notes
 
 
 @dataclass

@@ -8,16 +8,18 @@ from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
 from mdcs._errors import InputError, quoted
-from mdcs._files import FilePath
+from mdcs._model.account import Account
 from mdcs._model.network import Network
 from mdcs._model.posing import read_demand
-from mdcs._model.terminals import NodeFinder, TerminalSpec
+from mdcs._model.terminals import NodeFinder, TerminalSpec, exact_name
 from mdcs._numbers import EXACT, Number, spelled
 from mdcs._readers.common import columns
-from mdcs._readers.common.document import Document, ReadOptions
-from mdcs._readers.detection import read_table
+from mdcs._readers.common.capacities import conversion, scaled_by
+from mdcs._readers.common.document import ReadOptions
+from mdcs._readers.reading import Source, side_table
 
 MAX_SCENARIOS = 1_000_000
+_NOTES = 3  # on ambiguous names; a long table would repeat them
 _NAMES = {
     "source": "source from origin s",
     "sink": "sink to target destination t",
@@ -36,7 +38,7 @@ class Scenario(NamedTuple):
     demand: str | None
 
 
-def checked(network: Network, stated: Iterable[Stated]) -> list[Scenario]:
+def checked(network: Network, stated: Iterable[Stated], account: Account) -> list[Scenario]:
     """A mistyped scenario is refused before any is run."""
     finder, scenarios = NodeFinder(network), []
     for source, sink, demand, place in stated:
@@ -53,16 +55,18 @@ def checked(network: Network, stated: Iterable[Stated]) -> list[Scenario]:
         except InputError as error:
             raise InputError(f"{place}: {error}" if place else str(error)) from None
         _require_few(len(scenarios))
+    account.doubts += finder.notes[:_NOTES]
     if not scenarios:
         raise InputError("There are no scenarios. Give at least one.")
     return scenarios
 
 
-def from_table(path: FilePath, options: ReadOptions) -> list[Stated]:
+def from_table(path: Source, options: ReadOptions, account: Account) -> list[Stated]:
     """A column that is missing, or a cell that is empty, gives None."""
-    table = read_table(
-        Document(path, options.encoding),
+    table = side_table(
+        path,
         options,
+        account,
         lambda row: columns.usual(row, "demand") is not None or _has_both_ends(row),
         "source,sink,demand",
     )
@@ -72,13 +76,23 @@ def from_table(path: FilePath, options: ReadOptions) -> list[Stated]:
         names = [""] * len(table.rows) if column is None else table.names(column, role)
         ends.append([name or None for name in names])
     column = table.find("demand", {}, _NAMES["demand"])
-    demands = table.numbers(column, "demand", lambda text, _what: _spelled(text))
+
+    def demand(number: str, unit: str, _what: str) -> str:
+        if unit in ("", "%"):
+            return _spelled(number + unit)
+        return spelled(scaled_by(table, read_demand(number)[0], conversion(table, unit, 0)))
+
+    demands = table.measures(column, "demand", demand)
+    if (title := columns.usual(table.header, "scenario case")) is not None:
+        table.dismiss(title)
+    table.subject = "scenario"
+    table.close(_NAMES)
     return list(zip(*ends, demands, map(table.where, range(len(demands))), strict=True))
 
 
 def all_pairs(network: Network) -> list[tuple[Any, Any]]:
     """Both ways round only if some link is directed."""
-    nodes = [node.name if node.key is None else node.key for node in network._nodes.values()]
+    nodes = [exact_name(network, node) for node in network._nodes.values()]
     is_directed = any(link.directed for link in network._links)
     _require_few(len(nodes) * (len(nodes) - 1) // (1 if is_directed else 2))
     return list(permutations(nodes, 2) if is_directed else combinations(nodes, 2))

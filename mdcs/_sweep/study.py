@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from mdcs._arguments import speak_of_flags, speaks_of_flags
 from mdcs._errors import InputError, LimitError
 from mdcs._graph.content import MAX_SETS
 from mdcs._limits import Limits
 from mdcs._model.network import Network
 from mdcs._model.posing import Assumptions, connect, demand_amount, with_demand
 from mdcs._model.problem import Problem
+from mdcs._model.terminals import exact_name
 from mdcs._numbers import spelled
 from mdcs._proof.verification import verdict
 from mdcs._results.cut_sets import CutSets
@@ -42,16 +44,18 @@ class Study:
     keeps_sets: bool
     time_limit: float | None
     max_memory: int | None
+    speaks_of_flags: bool = field(default_factory=speaks_of_flags)  # as the caller's process does
 
     def connected(self, scenario: Scenario) -> Problem:
         nodes = self.network._nodes
         source, sink = (
-            {name if nodes[name].key is None else nodes[name].key: a for name, a in ends} or None
+            {exact_name(self.network, nodes[name]): a for name, a in ends} or None
             for ends in (scenario.sources, scenario.sinks)
         )
         return connect(self.network, source, sink, self.assumptions)
 
     def run(self, scenario: Scenario) -> Finished:
+        speak_of_flags(self.speaks_of_flags)
         row: Row = dict.fromkeys(COLUMNS.split())
         row |= {"source": _named(scenario.sources), "sink": _named(scenario.sinks)}
         row["max_order"] = self.assumptions.max_order

@@ -57,6 +57,7 @@ NODES = st.integers(1, 9).map(str)
 AMOUNTS = st.decimals(Decimal("1e-20"), 10**9, places=20)
 
 
+@pytest.mark.filterwarnings("ignore:.*count twice|.*counts twice")
 @pytest.mark.parametrize("format", WRITERS)
 @given(edges=st.lists(st.tuples(NODES, NODES, AMOUNTS), min_size=1, max_size=6))
 def test_write_then_read_whatever_the_file_is_called(file, format, edges):
@@ -95,7 +96,7 @@ def test_the_same_ring_in_four_formats(name, scale):
 def test_a_capacity_that_is_not_stated(name):
     network = mdcs.read_network(EXAMPLES / name)
     assert mdcs.info(network)["missing_capacities"] == 1
-    with pytest.raises(mdcs.InputError, match=r"line 1[15].*--default-capacity"):
+    with pytest.raises(mdcs.InputError, match=r"line 1[15].*default_capacity=X"):
         mdcs.define_problem(network, "North", "South", 1)
 
 
@@ -150,11 +151,14 @@ def test_matpower_adequacy_and_transfer():
         "mpc.bus(:, PD) = mpc.bus(:, PD) / 2 + 1;",
         "if stress\n mpc.bus(:, 3) = mpc.bus(:, 3) * 2;\nend",
         "mpc = scale_load(2, mpc);",
-        "mpc.dcline = [1 3 1];",
+        "[mpc.bus, mpc.gen] = scale_load(2, mpc.bus, mpc.gen);",
+        "mpc.gen(end + 1, :) = mpc.gen(1, :);",
+        "apply_outages;",
+        "mpc.branchdc = [1 3 1];",
     ],
 )
 def test_matpower_says_what_it_leaves_out(file, code):
-    with pytest.warns(UserWarning, match="not run|DC line"):
+    with pytest.warns(UserWarning, match="not run|not understood"):
         assert mdcs.info(mdcs.read_network(file(GRID + code)))["demand"] == 110
 
 

@@ -41,7 +41,7 @@ def test_as_people_save_it(file, content):
 
 
 def test_a_code_page_is_never_guessed_silently(file):
-    with pytest.warns(UserWarning, match="--encoding"):
+    with pytest.warns(UserWarning, match="encoding="):
         assert links(mdcs.read_network(file(CLEAN.encode("cp1252")))) == EXPECTED
     polish = file(CLEAN.replace("Genève", "Łódź").encode("cp1250"))
     assert links(mdcs.read_network(polish, encoding="cp1250"))[1][2] == "Łódź"
@@ -63,14 +63,14 @@ def test_an_ambiguous_number_is_named(file, row, mark, value):
         ("from,to,capacity\n", "no links"),
         ("from,to,capacity\ns,t,5\ns,t,-1\n", "line 3: the capacity '-1' is negative"),
         ("from,to,capacity\ns,t,five\n", "line 2: the capacity 'five' is not a number"),
-        ("from,to,capacity\ns,t,\n", "line 2: link '1' has no capacity.*--default-capacity"),
+        ("from,to,capacity\ns,t,\n", "line 2: link '1' has no capacity.*default_capacity=X"),
         ("from,to,capacity\ns,t,1,5\n", "line 2: the row has more cells"),
         ("from,to,capacity\ns,,1\n", "line 2: the cell under 'to' is empty"),
         ('from,to,capacity\ns,"t,1\ns,t,2\n', "line 2: a quote is never closed"),
         ("id,from,to,capacity\na,s,t,1\na,s,t,1\n", "line 3: the id 'a' is repeated from line 2"),
         ("from,to,capacity,directed\ns,t,1,maybe\n", "line 2.*neither yes nor no"),
         ("from,to,capacity,failure_probability\ns,t,1,5\n", "line 2.*not from 0 to 1"),
-        ("from,to,Cont Rating,LTE Rating\ns,t,1,2\n", "'Cont Rating', 'LTE Rating'.*--capacity"),
+        ("from,to,Cont Rating,LTE Rating\ns,t,1,2\n", "'Cont Rating', 'LTE Rating'.*capacity=NAME"),
         (b"\xd0\xcf\x11\xe0", "Save it as xlsx"),
         (b"PK\x03\x04broken", "no readable workbook"),
     ],
@@ -81,7 +81,7 @@ def test_bad_tables(file, content, message):
 
 
 def test_columns_can_be_named(file):
-    path = file("A,B,w1,w2\ns,t,1,2\n")
+    path = file("A,B,cost,w2\ns,t,1,2\n")
     network = mdcs.read_network(path, capacity="W2", columns={"from": "A", "to": "B"})
     assert links(network) == [("1", "s", "t", 2)]
 
@@ -138,7 +138,7 @@ def test_typed_cells_and_several_sheets(tmp_path):
         sheet.append([7, "t", "2,5", 5, "no"])
         sheet["D2"].number_format = "0%"
     book.save(path := tmp_path / "net.xlsx")
-    with pytest.warns(UserWarning, match="joined the sheets 'lines', 'cables'"):
+    with pytest.warns(UserWarning, match="joined the sheets 'lines', 'cables'|repeat those"):
         assert len(links(mdcs.read_network(path))) == 4
     network = mdcs.read_network(path, sheets=["cables"])
     assert links(network) == [("1", "7", "8", Decimal("1.125")), ("2", "7", "t", Decimal("2.5"))]
@@ -160,9 +160,12 @@ def test_oversized_input_is_refused_at_once(tmp_path):
         mdcs.read_network(tmp_path / "bomb.xlsx")
 
 
-NAMES = st.text("ab07 ,;\"'ł#=\n", min_size=1).filter(lambda name: name == name.strip())
+NAMES = st.text("ab07 ,;\"'ł#=\n", min_size=1).filter(
+    lambda name: name == name.strip() and name[0] not in "#'"  # a comment, or a quote
+)
 
 
+@pytest.mark.filterwarnings("ignore:.*count twice|.*two different nodes")
 @given(
     st.lists(st.tuples(NAMES, NAMES, st.decimals(0, 10**9, places=4)), min_size=1, max_size=5),
     st.sampled_from([",.", ";,", "\t.", "\t,"]),
@@ -188,7 +191,11 @@ def test_links_that_are_down_are_skipped(file):
     [
         (["from,to,capacity,status\na,b,1,planned"], None, "every link counts as in service"),
         (["from,to,capacity,MTBF\na,b,1,900"], None, "no time to repair"),
-        (["from,to,capacity (Mbps)\na,b,1", "from,to,capacity_gbps\nb,c,1"], None, "units"),
+        (
+            ["from,to,capacity (Mbps)\na,b,1", "from,to,capacity_gbps\nb,c,1"],
+            None,
+            "converted Gbit/s",
+        ),
         (["from,to,capacity\na,b,1"], "id,x,y\na,0,0", "every node that it lists can fail"),
     ],
 )

@@ -6,14 +6,22 @@ import re
 from collections.abc import Iterable
 
 from mdcs._errors import InputError, quoted
+from mdcs._readers.common.conventions import NO, YES
 
-_FLAGS = {
-    **dict.fromkeys(["true", "yes", "y", "t", "1", "1.0", "wahr", "vrai", "ja", "oui"], True),
-    **dict.fromkeys(["false", "no", "n", "f", "0", "0.0", "falsch", "faux", "nein", "non"], False),
-}
+_FLAGS = dict.fromkeys(YES.split(), True) | dict.fromkeys(NO.split(), False)
+NOT_AVAILABLE = "#N/A"
 # How tools write "no value". Only cells for numbers and flags are compared with these.
-BLANKS = frozenset(["", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None"])
+BLANKS = frozenset(
+    ["", NOT_AVAILABLE, *"- NA N/A n/a NaN nan NAN NULL null None <NA> NP.FLOAT64(NAN)".split()]  # noqa: SIM905
+)
+UNCOMPUTED = "#FORMULA"  # our own mark for a formula that was saved without its value
+# What a spreadsheet shows in place of a value, also in the CSV files that it saves.
+SPOILED = frozenset(
+    [NOT_AVAILABLE, UNCOMPUTED, *(f"#{error}!" for error in ("REF", "VALUE", "DIV/0", "NUM"))]
+) | {"#NAME?", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!", "#NV", "#BEZUG!", "#WERT!"}
 
+_WITH_UNIT = re.compile(r"(.*?[\d.,])\s*((?![eE][+-]?\d)[^\W\d_].*|%|‰|/.+)")
+_NUMPY = re.compile(r"np\.(?:float|u?int)\d+\((.*)\)", re.IGNORECASE)
 _NUMERIC = re.compile(r"([+-]?)([\d.,'’ \u00a0\u202f\u2009]*\d[.,]?)([eE][+-]?\d+)?\s*(%?)")
 _SPACERS = "'’ \u00a0\u202f\u2009"
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -39,8 +47,22 @@ def to_flag(value: object, what: str) -> bool:
     return flag
 
 
-def is_flag(text: str) -> bool:
-    return text.lower() in _FLAGS
+def is_number(text: str) -> bool:
+    return bool(_NUMERIC.fullmatch(text))
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """`10 Gbps` as its number and its unit."""
+    match = None if text[-1:].isdigit() else _WITH_UNIT.fullmatch(text)
+    if not match or not is_number(match[1]):
+        return text, ""
+    return TypedNumber(match[1]) if isinstance(text, TypedNumber) else match[1], match[2]
+
+
+def unwrapped(text: str) -> str | None:
+    """The number in `np.float64(2.5)`, which NetworkX writes since NumPy 2."""
+    match = _NUMPY.fullmatch(text)
+    return match[1] if match else None
 
 
 def is_plain(text: str) -> bool:

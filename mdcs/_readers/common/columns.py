@@ -4,53 +4,49 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
-_ENDS = (
-    "from/to source/target source/destination source/sink src/dst src/dest tail/head u/v "
-    "start/end origin/destination bus0/bus1 bus1/bus2 fbus/tbus frombus/tobus busfrom/busto "
-    "fromnode/tonode fromnodeid/tonodeid fromid/toid frombusname/tobusname nodea/nodeb "
-    "frombusnumber/tobusnumber node1/node2 initnode/termnode startnode/endnode aend/zend "
-    "sourcenode/targetnode sourceid/targetid fromjunction/tojunction sitea/siteb anode/bnode"
-)
-_END_NAMES = [pair.split("/") for pair in _ENDS.split()]
+from mdcs._readers.common import conventions
+from mdcs._readers.common.conventions import NAMES
 
-# For each role, the names in order of preference.
-NAMES = {
-    "id": "id uid linkid edgeid lineid branchid pipeid name link",
-    "capacity": "cap snom pnom ratea rateb ratec bandwidth linkspeedraw limit maxflow",
-    "directed": "directed isdirected oneway",
-    "can_fail": "canfail",
-    "in_service": "inservice status stat brstatus active",
-    "lanes": "lanes",
-    "failure_probability": "failureprobability probabilityoffailure failureprob failprob pfail "
-    "unavailability forcedoutagerate",
-    "availability": "availability",
-    "mtbf": "mtbf mttf meantimebetweenfailures meantimetofailure",
-    "outage_rate": "outagerate permoutrate failurerate failuresperyear outagesperyear",
-    "repair_time": "repairtime mttr meantimetorepair timetorepair duration outageduration",
-    "label": "label",
-    "x": "x longitude lon lng xcoord",
-    "y": "y latitude lat ycoord",
-}
-NODE_ID_NAMES = "id nodeid node busid bus name"
 ROLES = ("from", "to", *NAMES)
-
+_NEAR = 0.8  # difflib's ratio: two letters swapped in six
+_SUFFIXES = (
+    "h hr hrs hours days yr years minutes km m mi ft miles [kmg]w [km]va ka [kmgt]?bps [kmgt]bits? "
+    "lps gpm mgd mld cmh m3h m3s m3d vph ppm pct percent fit"
+)
 _UNIT = re.compile(
-    r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|\s*(%)\s*$"
-    r"|[ _](h|hrs?|hours|days|years|minutes|mw|mva|[mg]bps)$",
+    r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|\s*(%)\s*$|[ _](per[ _].+)$"
+    rf"|(?:[ _]in)?(?:, |[ _/]+)({'|'.join(_SUFFIXES.split())}|(?:l|m3|[kmgt]bit|[kmgt]b)/\w+)$",
     re.IGNORECASE,
 )
+# Neo4j's import puts a type after each name.
+_TYPE = re.compile(r"(?<=.):(int|long|short|float|double|boolean|string)$", re.IGNORECASE)
+
+
+@lru_cache(4096)
+def _parts(name: str) -> tuple[str, str]:
+    plain = _TYPE.sub("", unicodedata.normalize("NFKC", name[:200]))
+    if re.match(r"\w+:ID\b", plain):
+        return "id", ""
+    match = _UNIT.search(plain)
+    return (plain[: match.start()], "".join(match.groups("")).strip()) if match else (plain, "")
 
 
 def key(name: str) -> str:
     """A name without its case, spacing and unit."""
-    return "".join(filter(str.isalnum, _UNIT.sub("", _plain(name)).casefold()))
+    return "".join(filter(str.isalnum, _parts(name)[0].casefold()))
 
 
 def unit(name: str) -> str:
-    match = _UNIT.search(_plain(name))
-    return "".join(match.groups("")).strip().lower() if match else ""
+    return _parts(name)[1]
+
+
+def words(name: str) -> set[str]:
+    """`MaxFlow_2 (MW)` has max, flow and mw."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _parts(name)[0])
+    return set(re.findall(r"[^\W\d_]+|%", f"{spaced} {unit(name)}".casefold()))
 
 
 def named(header: Sequence[str], name: str) -> int | None:
@@ -65,7 +61,7 @@ def named(header: Sequence[str], name: str) -> int | None:
 def ends(header: Sequence[str], chosen: Mapping[str, str]) -> tuple[int, int] | None:
     """The columns of a link's two ends, if this is the header of a table of links."""
     keys = [key(name) for name in header]
-    for tail_key, head_key in _END_NAMES:
+    for tail_key, head_key in conventions.ENDS:
         tail, head = (
             named(header, chosen[role]) if role in chosen else _index(keys, usual)
             for role, usual in (("from", tail_key), ("to", head_key))
@@ -76,24 +72,63 @@ def ends(header: Sequence[str], chosen: Mapping[str, str]) -> tuple[int, int] | 
 
 
 def usual(header: Sequence[str], names: str) -> int | None:
-    keys = [key(name) for name in header]
+    keys = _keys(header)
     return next((keys.index(name) for name in names.split() if name in keys), None)
 
 
 def capacity_candidates(header: Sequence[str]) -> list[int]:
-    keys = [key(name) for name in header]
-    if "capacity" in keys:
-        return [index for index, name in enumerate(keys) if name == "capacity"]
-    known = NAMES["capacity"].split()
+    keys = _keys(header)
+    for best in "capacity", conventions.ZERO_IS_UNLIMITED[0]:
+        if best in keys:
+            return [index for index, name in enumerate(keys) if name == best]
+    return [index for index, name in enumerate(header) if keys[index] and could_be_capacity(name)]
+
+
+def could_be_capacity(name: str) -> bool:
+    has = words(name)
+    return not has & conventions.OTHER_THAN_CAPACITY and (
+        key(name) in NAMES["capacity"].split()
+        or "capacity" in key(name)
+        or bool(has & conventions.CAPACITY_WORDS)
+    )
+
+
+def is_guess(name: str) -> bool:
+    """Whether this is taken for the capacity only because of a word in it."""
+    is_usual = key(name) in ("capacity", *NAMES["capacity"].split()) and key(name) != "limit"
+    return not is_usual or unit(name).lower().startswith("per")
+
+
+def is_harmless(name: str) -> bool:
+    has = words(name)
+    return key(name) in conventions.HARMLESS or (
+        bool(has & conventions.HARMLESS_WORDS) and not has & conventions.ALARMING_WORDS
+    )
+
+
+def near_miss(name: str, roles: Mapping[str, str]) -> str | None:
+    """The role whose name this one nearly is. `roles` has the usual names of each."""
+    import difflib
+
+    role_of = {
+        spelling: role
+        for role, names in roles.items()
+        for spelling in (*_long(role.split("_")), *_long(names.split()), role.replace("_", ""))
+    }
+    near = difflib.get_close_matches(key(name), role_of, n=1, cutoff=_NEAR)
+    return role_of[near[0]] if near else None
+
+
+def _long(names: Iterable[str]) -> list[str]:
+    """Short names are all near each other."""
+    return [name for name in names if len(name) > 5]
+
+
+def _keys(header: Sequence[str]) -> list[str]:
     return [
-        index
-        for index, name in enumerate(keys)
-        if name in known or "capacity" in name or name.replace("operating", "").count("rating")
+        "" if key(name) in conventions.NEED_A_UNIT and not unit(name) else key(name)
+        for name in header
     ]
-
-
-def _plain(name: str) -> str:
-    return unicodedata.normalize("NFKC", name[:200])
 
 
 def _index(keys: list[str], name: str) -> int | None:

@@ -7,12 +7,14 @@ import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from mdcs._errors import InputError, quoted
 from mdcs._files import FilePath
+from mdcs._model.account import Account
+from mdcs._readers.common import columns
 
 MAX_BYTES = 256 << 20
 MAX_DEPTH = 64
@@ -33,14 +35,26 @@ class ReadOptions:
     directed: bool = False
     encoding: str | None = None
     decimal_mark: str | None = None
+    undirected: bool = False
+    is_one_of_several: bool = False  # then a chosen column need not be in each table
+    lacking: Mapping[str, str] = field(default_factory=dict)  # the chosen ones that are not
+
+    def for_header(self, header: Sequence[str]) -> ReadOptions:
+        if not self.is_one_of_several:
+            return self
+        chosen = self.columns.items()
+        present = {role: name for role, name in chosen if columns.named(header, name) is not None}
+        return replace(self, columns=present, lacking=dict(chosen - present.items()))
 
 
 class Document:
-    def __init__(self, path: FilePath, encoding: str | None = None, most: int = MAX_BYTES) -> None:
+    def __init__(
+        self, path: FilePath, account: Account, encoding: str | None = None, most: int = MAX_BYTES
+    ) -> None:
         self.name = "standard input" if path == "-" else os.fspath(path)
         self.stem = "stdin" if path == "-" else Path(path).stem.encode(errors="replace").decode()
         self.suffix = Path(path).suffix.lower()
-        self.warnings: list[str] = []
+        self.account = account
         self._encoding = encoding
         self.data = self._read(path, most)
 
@@ -97,7 +111,7 @@ class Document:
                 pass
             else:
                 # Bytes do not say which code page they are in. Only names depend on it.
-                self.warnings.append(
+                self.account.doubts.append(
                     f"{self.name}, line {line}: not UTF-8, so read as Windows-1252. If names look "
                     "wrong, give the code page, such as --encoding cp1250."
                 )

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from mdcs._errors import InputError, listed, quoted
+from mdcs._errors import InputError, quoted
 from mdcs._model.network import Network, Node
-from mdcs._readers.common import columns
 
 
 def joined(parts: Sequence[Network], name: str) -> Network:
@@ -16,7 +15,7 @@ def joined(parts: Sequence[Network], name: str) -> Network:
         parts[0].name = name
         return parts[0]
     uses = Counter(link.id for part in parts for link in part._links)
-    whole = Network(name, [], _format=", ".join(dict.fromkeys(part._format for part in parts)))
+    whole = Network(name, [], _account=parts[0]._account)
     for part in parts:
         whole._links += [
             link._replace(id=f"{part.name}:{link.id}") if uses[link.id] > 1 else link
@@ -25,21 +24,13 @@ def joined(parts: Sequence[Network], name: str) -> Network:
         for node in part._nodes.values():
             if whole._nodes.get(node.name, Node(node.name)) == Node(node.name):
                 whole._nodes[node.name] = node
-        for role, column in part._columns.items():
-            if column not in whole._columns.setdefault(role, column).split(", "):
-                whole._columns[role] += f", {column}"
         whole._generators += part._generators
         whole._sources |= part._sources
         whole._sinks |= part._sinks
         whole._capacity_doubt = whole._capacity_doubt or part._capacity_doubt
-        whole._notes += part._notes
-        whole._warnings += part._warnings
     if clashes := sum(count for count in uses.values() if count > 1):
-        whole._notes.append(f"{clashes:,} ids clashed, and have their table's name as a prefix")
-    units = {columns.unit(part._columns.get("capacity", "")) for part in parts} - {""}
-    if len(units) > 1:
-        whole._warnings.append(
-            f"The capacities have different units, {listed(sorted(units))}. None is converted."
+        whole._account.remarks.append(
+            f"{clashes:,} ids clashed, and have their table's name as a prefix"
         )
     seen: set[str] = set()
     for link in whole._links + whole._generators:

@@ -5,29 +5,33 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from mdcs._errors import InputError, listed
+from mdcs._errors import InputError
 from mdcs._model.network import Network, Node
 from mdcs._model.terminals import NodeFinder
-from mdcs._numbers import to_amount, to_decimal
-from mdcs._readers.common import columns
-from mdcs._readers.common.links import filled_names, require_distinct
+from mdcs._numbers import to_decimal
+from mdcs._readers.common import columns, conventions
+from mdcs._readers.common.capacities import capacity_column, flow_amounts
+from mdcs._readers.common.document import ReadOptions
 from mdcs._readers.common.probabilities import failure_probabilities
 from mdcs._readers.common.table import Table
 
+_NOT_FOR_NODES = ("directed", "in_service", "lanes")
+_ROLES = {role: names for role, names in conventions.NAMES.items() if role not in _NOT_FOR_NODES}
+
 
 def is_header(row: Sequence[str]) -> bool:
-    return columns.usual(row, columns.NODE_ID_NAMES) is not None
+    return columns.usual(row, conventions.NODE_IDS) is not None
 
 
 def nodes_of(table: Table, capacity: int | None) -> list[Node]:
-    id_column = table.find("id", {}, columns.NODE_ID_NAMES)
+    id_column = table.find("id", {}, conventions.NODE_IDS)
     if id_column is None:
         return []
-    ids = filled_names(table, id_column, "id")
-    require_distinct(table, ids)
+    ids = table.filled_names(id_column, "id")
+    table.require_distinct(ids)
     label = table.find("label", {}, "label name")
     labels = ids if label is None else table.names(label, "label")
-    return list(
+    nodes = list(
         map(
             Node,
             ids,
@@ -36,24 +40,24 @@ def nodes_of(table: Table, capacity: int | None) -> list[Node]:
                 for name, text in zip(ids, labels, strict=True)
             ],
             _positions(table),
-            table.numbers(capacity, "capacity", to_amount),
+            flow_amounts(table, capacity, "capacity", table.find("unit", {})),
             table.flags(table.find("can_fail", {}), "can_fail"),
             failure_probabilities(table, {}),
         )
     )
+    table.close(_ROLES)
+    return nodes
 
 
 def apply_node_table(network: Network, table: Table) -> None:
     """A listed node can fail unless it says otherwise."""
-    capacities = columns.capacity_candidates(table.header)
-    if len(capacities) > 1:
-        raise InputError(
-            f"{table.source}: the capacity could be any of "
-            f"{listed(table.header[column] for column in capacities)}. Call one of them capacity."
-        )
+    table.subject = "node"
+    capacity, doubt = capacity_column(table, ReadOptions())
+    if doubt:
+        raise InputError(doubt)
     finder = NodeFinder(network)
     names = []
-    for row, node in enumerate(nodes_of(table, capacities[0] if capacities else None)):
+    for row, node in enumerate(nodes_of(table, capacity)):
         try:
             name = finder.find(node.name, "node")
         except InputError as error:
@@ -66,13 +70,11 @@ def apply_node_table(network: Network, table: Table) -> None:
         }
         can_fail = node.can_fail is not False
         network._nodes[name] = network._nodes[name]._replace(can_fail=can_fail, **stated)
-    require_distinct(table, names)
-    network._columns |= {f"node {role}": name for role, name in table.used.items()}
-    network._notes += table.notes
-    network._warnings += table.warnings
+    table.require_distinct(names)
+    table.account.doubts += finder.notes
     if table.used.keys() <= {"id", "label", "x", "y"} and "x" in table.used:
-        network._warnings.append(
-            f"{table.source}: every node that it lists can fail. If it is only for the picture, "
+        table.doubt(
+            "every node that it lists can fail. If it is only for the picture, "
             "add a column can_fail that says no."
         )
 
@@ -82,7 +84,7 @@ def _positions(table: Table) -> list[tuple[float, float] | None]:
     try:
         xs, ys = (table.numbers(table.find(axis, {}), axis, to_decimal) for axis in "xy")
     except InputError as error:
-        table.notes.append(f"no coordinates were read, because of {error}")
+        table.remark(f"no coordinates were read, because of {error}")
         return [None] * len(table.rows)
     return [
         (float(x), float(y)) if x is not None and y is not None and finite(x, y) else None

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from mdcs._errors import InputError, quoted
 from mdcs._model.network import Network
-from mdcs._readers.common import columns
+from mdcs._readers.common import columns, conventions
 from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.common.links import network_of
 from mdcs._readers.common.nodes import nodes_of
@@ -24,23 +24,27 @@ class Graph:
     edges: list[Record] = field(default_factory=list)
     directed: bool | None = None
     numbered_by_line: bool = True
+    ends: tuple[str, str] = ("source", "target")
 
-    def network(self, document: Document, options: ReadOptions, format: str) -> Network:
+    def network(self, document: Document, options: ReadOptions) -> Network:
         if not self.edges:
             raise document.error(None, "it has no links. Check that it is the right file.")
-        notes = self._drop_unusable_ids(options.columns)
+        self._drop_unusable_ids(document, options.columns)
         edges, nodes = (
-            from_records(document.name, document.stem, records)
+            from_records(document.name, document.stem, document.account, records)
             for records in (self.edges, self.nodes)
         )
+        nodes.subject = "node"
         if not self.numbered_by_line:
             edges.row_word, nodes.row_word = "link", "node"
         options = replace(
             options,
-            columns={"from": "source", "to": "target", **options.columns},
+            columns={"from": self.ends[0], "to": self.ends[1], **options.columns},
             directed=options.directed if self.directed is None else self.directed,
         )
-        network = network_of(edges, options, format)
+        network = network_of(edges, options)
+        if self.directed is False:
+            document.account.use("directed", "the graph's own")
         declared = {
             node.name: node for node in nodes_of(nodes, columns.usual(nodes.header, "capacity"))
         }
@@ -51,16 +55,29 @@ class Graph:
                     "file's nodes. Add the node, or correct the link."
                 )
         network._nodes = declared or network._nodes
-        network._notes += notes + nodes.notes
-        network._columns = {
-            role: name for role, name in network._columns.items() if role not in ("from", "to")
-        } | {f"node {role}": name for role, name in nodes.used.items() if role != "id"}
         return network
 
-    def _drop_unusable_ids(self, chosen: Mapping[str, str]) -> list[str]:
+    def _drop_unusable_ids(self, document: Document, chosen: Mapping[str, str]) -> None:
         """Edge ids are optional in these formats, and tools fill them in for some edges only."""
         ids = {record.get("id", "") for _, record in self.edges}
         if "id" in chosen or ("" not in ids and len(ids) == len(self.edges)):
-            return []
+            return
         had_some = [record.pop("id", None) for _, record in self.edges]
-        return ["links are numbered, as not all have an id of their own"] if any(had_some) else []
+        if any(had_some):
+            document.account.remarks.append(
+                "links are numbered, as not all have an id of their own"
+            )
+
+
+def pass_over_metadata(document: Document, names: Iterable[str]) -> None:
+    """What a file says of the graph as a whole is a title or a date, unless it sounds like more."""
+    for name in names:
+        is_alarming = columns.words(name) & conventions.ALARMING_WORDS
+        document.account.pass_over(document.name, f"graph {name}", not is_alarming)
+
+
+def drawn_direction(arrow_at_source: bool, arrow_at_target: bool) -> dict[str, str]:
+    """yEd saves every graph as directed. What its author meant is in the arrowheads."""
+    if arrow_at_source == arrow_at_target:
+        return {"direction": "both"}
+    return {"direction": "forward" if arrow_at_target else "backward"}

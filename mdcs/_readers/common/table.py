@@ -1,21 +1,23 @@
-"""Rows of text under a header: the form in which most readers hand their content on."""
+"""Rows of text under a header: the form in which most readers hand their content on.
+
+A table knows which of its columns have been read. `close` enters all the others in the account,
+so a reader cannot drop one without a word.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import compress
 from typing import TypeVar
 
 from mdcs._errors import InputError, listed, quoted
-from mdcs._readers.common import cells, columns
+from mdcs._model.account import Account
+from mdcs._readers.common import cells, columns, conventions
 
 T = TypeVar("T")
-NumberedRow = tuple[int, list[str]]
-HeaderTest = Callable[[Sequence[str]], bool]
 
-HEADER_ROWS = 50  # how far down a header is looked for
 MAX_ROWS = 5_000_000
 
 
@@ -23,19 +25,32 @@ MAX_ROWS = 5_000_000
 class Table:
     source: str  # the file, and the sheet if it has any
     stem: str
+    account: Account
     header: list[str]
     rows: list[list[str]]
     lines: list[int]
     row_word: str = "line"
     decimal_mark: str | None = None  # None: to be told from the cells
     likely_mark: str | None = None  # what to assume where the cells do not tell
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    subject: str = ""  # what the rows are, where they are not links: "node"
     used: dict[str, str] = field(default_factory=dict)  # the column found for each role
+    _read: set[int] = field(default_factory=set)
     _name_columns: set[int] = field(default_factory=set)
 
     def where(self, row: int) -> str:
         return f"{self.source}, {self.row_word} {self.lines[row]}"
+
+    def doubt(self, text: str, row: int | None = None) -> None:
+        self.account.doubts.append(f"{self.source if row is None else self.where(row)}: {text}")
+
+    def remark(self, text: str) -> None:
+        self.account.remarks.append(f"{self.source}: {text}")
+
+    def keep(self, wanted: Sequence[bool]) -> None:
+        self.rows, self.lines = (
+            list(compress(self.rows, wanted)),
+            list(compress(self.lines, wanted)),
+        )
 
     def find(self, role: str, chosen: Mapping[str, str], names: str = "") -> int | None:
         """The column that the user chose for a role, or else the one with a usual name."""
@@ -47,45 +62,140 @@ class Table:
                     f"Choose from {listed(filter(None, self.header), 30)}."
                 )
             return column
-        return columns.usual(self.header, names or columns.NAMES[role])
+        return columns.usual(self.header, names or conventions.NAMES[role])
 
-    def names(self, column: int, role: str) -> list[str]:
+    def spellings(self, column: int) -> set[str]:
+        """The different things that a column's cells say. Looking does not count as using."""
+        return {row[column] for row in self.rows} - cells.BLANKS
+
+    def texts(self, column: int, role: str) -> list[str]:
         self.used[role] = self.header[column]
-        self._name_columns.add(column)
+        self._read.add(column)
         return [row[column] for row in self.rows]
 
+    def names(self, column: int, role: str) -> list[str]:
+        self._name_columns.add(column)
+        texts = self.texts(column, role)
+        if not cells.SPOILED.isdisjoint(texts):
+            raise self._spoiled(column, next(filter(cells.SPOILED.__contains__, texts)))
+        return texts
+
+    def filled_names(self, column: int, role: str) -> list[str]:
+        names = self.names(column, role)
+        if "" in names:
+            raise InputError(
+                f"{self.where(names.index(''))}: the cell under {quoted(self.header[column])} is "
+                "empty. Fill it in, or delete the row."
+            )
+        return names
+
+    def require_distinct(self, ids: Sequence[str]) -> None:
+        if len(set(ids)) == len(ids):
+            return
+        first: dict[str, int] = {}
+        for row, name in enumerate(ids):
+            if first.setdefault(name, row) != row:
+                raise InputError(
+                    f"{self.where(row)}: the id {quoted(name)} is repeated from {self.row_word} "
+                    f"{self.lines[first[name]]}. Give each its own id."
+                )
+
     def flags(self, column: int | None, role: str) -> list[bool | None]:
-        return self._converted(column, role, cells.to_flag)
+        return self.converted(column, role, cells.to_flag)
 
     def numbers(
         self, column: int | None, role: str, convert: Callable[[str, str], T]
     ) -> list[T | None]:
-        # Under a heading such as "availability (%)" every cell is a percentage.
-        in_percent = column is not None and columns.unit(self.header[column]) in ("%", "percent")
+        return self.converted(column, role, lambda text, what: convert(self.plain(text), what))
 
-        def number(text: str, what: str) -> T:
-            is_plain = self.decimal_mark != "," and cells.is_plain(text)
-            if not is_plain and not isinstance(text, cells.TypedNumber):
-                text = cells.with_point(text, self._mark_for(text))
-            return convert(text + "%" * (in_percent and not text.endswith("%")), what)
+    def measures(
+        self, column: int | None, role: str, convert: Callable[[str, str, str], T]
+    ) -> list[T | None]:
+        """`convert` gets a number, and the unit that its cell or else the heading gives."""
+        heading = "" if column is None else columns.unit(self.header[column])
 
-        return self._converted(column, role, number)
+        def measure(text: str, what: str) -> T:
+            number, unit = cells.split_unit(text)
+            return convert(self.plain(number), unit or heading, what)
 
-    def _converted(
+        return self.converted(column, role, measure)
+
+    def converted(
         self, column: int | None, role: str, convert: Callable[[str, str], T]
     ) -> list[T | None]:
         if column is None:
             return [None] * len(self.rows)
-        self.used[role] = self.header[column]
-        texts = [row[column] for row in self.rows]
+        texts = self.texts(column, role)
         values: dict[str, T | None] = dict.fromkeys(texts)  # each spelling is converted once
         what = "the " + role.replace("_", " ")
         for text in values:
+            if text == cells.NOT_AVAILABLE:
+                self.doubt(f"{what} is {text}, and is read as missing.", texts.index(text))
+            elif text in cells.SPOILED:
+                raise self._spoiled(column, text)
             try:
                 values[text] = None if text in cells.BLANKS else convert(text, what)
             except InputError as error:
                 raise InputError(f"{self.where(texts.index(text))}: {error}") from None
         return [values[text] for text in texts]
+
+    def plain(self, text: str) -> str:
+        """A number with a decimal point and no grouping."""
+        if isinstance(text, cells.TypedNumber) or (
+            self.decimal_mark != "," and cells.is_plain(text)
+        ):
+            return text
+        return cells.unwrapped(text) or cells.with_point(text, self._mark_for(text))
+
+    def dismiss(self, column: int) -> None:
+        """The reader knows that this column changes nothing here."""
+        if column not in self._read:
+            self._read.add(column)
+            self.account.pass_over(self.source, self._title(column), is_harmless=True)
+
+    def explain(self, column: int, text: str) -> None:
+        """The column is not used, and this note says why."""
+        self._read.add(column)
+        self.doubt(text)
+
+    def close(self, roles: Mapping[str, str]) -> None:
+        """Account for every column. `roles` has the usual names of what a column here can be."""
+        for role, name in self.used.items():
+            self.account.use(f"{self.subject} {role}".strip(), name)
+        lacks_capacity = "capacity" in roles and "capacity" not in self.used and not self.subject
+        for column in sorted(set(range(len(self.header))) - self._read):
+            name = self.header[column]
+            is_harmless = self._is_idle(column) or (
+                columns.is_harmless(name)
+                and not (lacks_capacity and columns.key(name) in conventions.MAYBE_CAPACITY)
+            )
+            self.account.pass_over(self.source, self._title(column), is_harmless)
+            meant = None if is_harmless else columns.near_miss(name, roles)
+            if meant and meant not in self.used:
+                self.doubt(f"did you mean {meant} by {quoted(name)}? If so, rename it.")
+
+    def _title(self, column: int) -> str:
+        return f"{self.subject} {self.header[column] or f'column {column + 1}'}".strip()
+
+    def _is_idle(self, column: int) -> bool:
+        """Whether a column is empty, holds only a default, or is the index that pandas writes."""
+        name = self.header[column]
+        if column == 0 and columns.key(name) in ("", "unnamed0"):
+            return True
+        neutral = conventions.NEUTRAL.get(columns.key(name), frozenset())
+        return all(
+            row[column] in cells.BLANKS or row[column].lower() in neutral for row in self.rows
+        )
+
+    def _spoiled(self, column: int, text: str) -> InputError:
+        place = self.where([row[column] for row in self.rows].index(text))
+        cell = f"{place}: the cell under {quoted(self.header[column])}"
+        if text == cells.UNCOMPUTED:
+            return InputError(
+                f"{cell} is a formula that was saved without its value. Open the workbook in a "
+                "spreadsheet program, recalculate it and save it."
+            )
+        return InputError(f"{cell} shows the error {text}. Correct it, or delete the row.")
 
     def _mark_for(self, text: str) -> str:
         if self.decimal_mark:
@@ -106,62 +216,20 @@ class Table:
     def _marks_shown(self) -> set[str]:
         others = [i for i in range(len(self.header)) if i not in self._name_columns]
         texts = {row[i] for row in self.rows for i in others}
-        marks = cells.marks_shown(t for t in texts if not isinstance(t, cells.TypedNumber))
+        marks = cells.marks_shown(
+            cells.split_unit(text)[0] for text in texts if not isinstance(text, cells.TypedNumber)
+        )
         # A list such as "1,2" in a comma-separated file is no sign of decimal commas.
         return {"."} if self.likely_mark == "." and len(marks) == 2 else marks
 
 
-def under_header(
-    source: str, stem: str, rows: Iterable[NumberedRow], is_header: HeaderTest
-) -> Table | None:
-    """The table that begins at the first header, past any title and without empty rows."""
-    filled = _filled(rows)
-    for skipped, (line, header) in enumerate(islice(filled, HEADER_ROWS)):
-        if is_header(header):
-            table = Table(source, stem, header, [], [])
-            if skipped:
-                table.notes.append(f"{source}: skipped what stands above the header, line {line}")
-            _fill(table, filled)
-            return table
-    return None
-
-
-def from_records(source: str, stem: str, records: Sequence[tuple[int, Mapping[str, str]]]) -> Table:
+def from_records(
+    source: str, stem: str, account: Account, records: Sequence[tuple[int, Mapping[str, str]]]
+) -> Table:
     """A table of the attributes of a graph's edges or nodes."""
     header = list({name: None for _, record in records for name in record})
     if len(header) * len(records) > 40 * MAX_ROWS:
         raise InputError(f"{source}: {len(header):,} attributes are too many. Keep those needed.")
     rows = [[record.get(name, "").strip() for name in header] for _, record in records]
-    return Table(source, stem, header, rows, [line for line, _ in records], decimal_mark=".")
-
-
-def _filled(rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
-    for line, row in rows:
-        stripped = [cell.strip() for cell in row]
-        if any(stripped):
-            yield line, stripped
-
-
-def _fill(table: Table, rows: Iterable[NumberedRow]) -> None:
-    header = table.header
-    while not header[-1]:
-        header.pop()
-    width = len(header)
-    for line, row in rows:
-        if row[0].startswith("#") and width > 1 and not any(row[1:]):
-            table.notes.append(f"{table.source}, line {line}: skipped a comment")
-            continue
-        if len(row) != width:
-            if any(row[width:]):
-                raise InputError(
-                    f"{table.source}, line {line}: the row has more cells than the header's "
-                    f"{width}. Name every column, and put quotes around a cell with a separator."
-                )
-            row = (row + [""] * width)[:width]
-        if row == header:
-            table.notes.append(f"{table.source}, line {line}: skipped a repeat of the header")
-            continue
-        table.rows.append(row)
-        table.lines.append(line)
-        if len(table.rows) > MAX_ROWS:
-            raise InputError(f"{table.source}: it has over {MAX_ROWS:,} rows. Use a part of it.")
+    lines = [line for line, _ in records]
+    return Table(source, stem, account, header, rows, lines, decimal_mark=".")

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 
 from mdcs._errors import InputError
 from mdcs._readers.common.document import Document, ReadOptions
-from mdcs._readers.common.table import HeaderTest, NumberedRow, Table, under_header
+from mdcs._readers.common.rows import HeaderTest, NumberedRow, under_header
+from mdcs._readers.common.table import Table
 
 _SEPARATORS = ",;\t| "
 _MAX_CELL = 1 << 24  # a link's geometry can pass the csv module's own limit
@@ -19,7 +21,7 @@ def tables(document: Document, options: ReadOptions, is_header: HeaderTest) -> l
     for separator in _SEPARATORS:
         try:
             rows = numbered_rows(document, separator)
-            table = under_header(document.name, document.stem, rows, is_header)
+            table = under_header(document.name, document.stem, document.account, rows, is_header)
         except _QuoteError:
             if not _has_header(document, separator, is_header):
                 continue
@@ -33,7 +35,12 @@ def tables(document: Document, options: ReadOptions, is_header: HeaderTest) -> l
 
 
 def numbered_rows(document: Document, separator: str) -> Iterator[NumberedRow]:
-    reader = csv.reader(io.StringIO(document.text), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(document.text),
+        delimiter=separator,
+        quotechar=_quote_in(document.text, separator),
+        skipinitialspace=True,
+    )
     line = 1
     try:
         for row in reader:
@@ -43,6 +50,16 @@ def numbered_rows(document: Document, separator: str) -> Iterator[NumberedRow]:
             line = reader.line_num + 1
     except csv.Error:
         raise _unclosed(document, line) from None
+
+
+def _quote_in(text: str, separator: str) -> str:
+    """Single quotes, as PyPSA-Eur writes, if every cell that opens with one closes with one."""
+    if "'" not in text:
+        return '"'
+    start = rf"(?:^|(?<=[{separator}])) *"
+    whole = re.compile(rf"{start}'(?:[^'\n]|'')*' *(?=[{separator}]|$)", re.MULTILINE)
+    rest, count = whole.subn("", text)
+    return "'" if count and not re.search(rf"{start}['\"]", rest, re.MULTILINE) else '"'
 
 
 class _QuoteError(InputError):

@@ -27,9 +27,9 @@ def read(document: Document, options: ReadOptions) -> Network:
                     f"{quoted(text)} is no line of a maximum-flow problem. "
                     "Write a FROM TO CAPACITY, n ID s, n ID t, or c and a comment.",
                 )
-    network = graph.network(document, options, "dimacs")
+    network = graph.network(document, options)
     if declared != str(len(graph.edges)):
-        network._warnings.append(
+        document.account.doubts.append(
             f"{document.name}: it has {counted(len(graph.edges), 'arc')}, but its p line "
             f"declares {declared or 'none'}. Check that the file is whole."
         )

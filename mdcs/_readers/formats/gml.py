@@ -8,7 +8,7 @@ import re
 from mdcs._errors import quoted
 from mdcs._model.network import Network
 from mdcs._readers.common.document import MAX_DEPTH, Document, ReadOptions
-from mdcs._readers.common.records import Graph
+from mdcs._readers.common.records import Graph, drawn_direction, pass_over_metadata
 
 Pairs = list[tuple[str, "str | Pairs", int]]  # key, value, line
 
@@ -18,7 +18,9 @@ _ENTITY = re.compile(r"&(#\d{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
 
 
 def read(document: Document, options: ReadOptions) -> Network:
-    graphs = [value for key, value, _ in _parse(document) if key == "graph"]
+    content = _parse(document)
+    is_yed = any(key == "Creator" and value == "yFiles" for key, value, _ in content)
+    graphs = [value for key, value, _ in content if key == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0], str):
         raise document.error(1, "it does not hold exactly one graph [ ... ]. Keep one in a file.")
     graph = Graph()
@@ -27,8 +29,13 @@ def read(document: Document, options: ReadOptions) -> Network:
             graph.directed = value != "0"
         elif key in ("node", "edge") and not isinstance(value, str):
             required = {"id": ""} if key == "node" else {"source": "", "target": ""}
-            (graph.nodes if key == "node" else graph.edges).append((line, required | _flat(value)))
-    return graph.network(document, options, "gml")
+            record = required | _flat(value)
+            if is_yed and key == "edge":
+                record |= _arrowheads(value)
+            (graph.nodes if key == "node" else graph.edges).append((line, record))
+        else:
+            pass_over_metadata(document, [key])
+    return graph.network(document, options)
 
 
 def _flat(pairs: Pairs) -> dict[str, str]:
@@ -38,7 +45,20 @@ def _flat(pairs: Pairs) -> dict[str, str]:
             values[key] = value
         elif key == "graphics":
             values |= {axis: at for axis, at in _flat(value).items() if axis in ("x", "y")}
+        else:
+            values[key] = "[...]"
     return values
+
+
+def _arrowheads(edge: Pairs) -> dict[str, str]:
+    for key, value, _ in edge:
+        if key == "graphics" and not isinstance(value, str):
+            drawn = _flat(value)
+            arrow = drawn.get("arrow")
+            source = drawn.get("sourceArrow", "none") != "none" or arrow in ("first", "both")
+            target = drawn.get("targetArrow", "none") != "none" or arrow in ("last", "both")
+            return drawn_direction(source, target)
+    return {}
 
 
 def _parse(document: Document) -> Pairs:

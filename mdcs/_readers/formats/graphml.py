@@ -5,7 +5,7 @@ from __future__ import annotations
 from mdcs._model.network import Network
 from mdcs._readers.common import xml_tree
 from mdcs._readers.common.document import Document, ReadOptions
-from mdcs._readers.common.records import Graph
+from mdcs._readers.common.records import Graph, drawn_direction, pass_over_metadata
 from mdcs._readers.common.xml_tree import Element
 
 _DIRECTED = {"directed": "true", "undirected": "false"}
@@ -21,17 +21,25 @@ def read(document: Document, options: ReadOptions) -> Network:
         key_id = key.attributes.get("id", "")
         names[key_id] = key.attributes.get("attr.name", key_id)
         for domain, values in defaults.items():
-            if key.attributes.get("for", "all") in (domain, "all") and key.all("default"):
+            # A default capacity "for all" is meant for links, and must not limit every node.
+            domains = (
+                [domain] if (domain, names[key_id]) == ("node", "capacity") else [domain, "all"]
+            )
+            if key.attributes.get("for", "all") in domains and key.all("default"):
                 values[names[key_id]] = key.text_at("default")
 
     def attributes(element: Element) -> dict[str, str]:
         values = dict(defaults[element.tag])
         for data in element.all("data"):
             key_id = data.attributes.get("key", "")
-            values[names.get(key_id, key_id)] = data.text
-            for drawn in data.descendants():  # yEd keeps labels inside its drawing data
-                if drawn.tag == "NodeLabel":
+            if not data.children:
+                values[names.get(key_id, key_id)] = data.text
+            for drawn in data.descendants():  # yEd keeps these inside its drawing data
+                if drawn.tag in ("NodeLabel", "EdgeLabel") and drawn.text:
                     values.setdefault("label", drawn.text)
+                elif drawn.tag == "Arrows":
+                    ends = (drawn.attributes.get(end, "none") for end in ("source", "target"))
+                    values |= drawn_direction(*(arrow != "none" for arrow in ends))
         return values
 
     graph = Graph()
@@ -42,10 +50,12 @@ def read(document: Document, options: ReadOptions) -> Network:
             graphs += element.all("graph")
             if element.tag == "hyperedge":
                 raise document.error(element.line, "a hyperedge is no link. Replace it with edges.")
-            if element.tag == "node":
+            if element.tag == "data":
+                pass_over_metadata(document, [names.get(own.get("key", ""), "data")])
+            elif element.tag == "node":
                 graph.nodes.append((element.line, attributes(element) | {"id": own.get("id", "")}))
             elif element.tag == "edge":
                 record = {"directed": direction, **attributes(element), "source": "", "target": ""}
                 stated = {k: own[k] for k in ("id", "source", "target", "directed") if k in own}
                 graph.edges.append((element.line, record | stated))
-    return graph.network(document, options, "graphml")
+    return graph.network(document, options)

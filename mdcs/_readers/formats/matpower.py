@@ -1,7 +1,7 @@
 """MATPOWER cases: branches as links, and generators and loads for the question of adequacy.
 
 The file is a MATLAB function, which is never run. Code that scales whole columns is applied, and
-any other code that could change what is read is reported.
+any other code that touches the case is reported.
 """
 
 from __future__ import annotations
@@ -9,14 +9,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from decimal import Context, Decimal, Inexact
+from decimal import Decimal
 from fractions import Fraction
 
 from mdcs._errors import InputError, quoted
 from mdcs._model.network import Link, Network, Node
-from mdcs._numbers import EXACT, INFINITY, counted, spelled, to_decimal
+from mdcs._numbers import INFINITY, counted, nearest_decimal, spelled, to_decimal
+from mdcs._readers.common.capacities import ONE_CAPACITY, between
+from mdcs._readers.common.conventions import Way
 from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.formats import matlab
+from mdcs._units import ratio
 
 GENERATION = "generation"  # the source that all generators hang from
 _ISOLATED = 4
@@ -24,16 +27,23 @@ _ISOLATED = 4
 # The columns that are read, counted from 1 and named as in MATPOWER's idx_* functions.
 _COLUMNS = {
     "bus": {"BUS_I": 1, "BUS_TYPE": 2, "PD": 3},
-    "gen": {"GEN_BUS": 1, "GEN_STATUS": 8, "PMAX": 9},
+    "gen": {"GEN_BUS": 1, "GEN_STATUS": 8, "PMAX": 9, "PMIN": 10},
     "branch": {"F_BUS": 1, "T_BUS": 2, "RATE_A": 6, "RATE_B": 7, "RATE_C": 8, "BR_STATUS": 11},
-    "dcline": {},
+    "dcline": {"F_BUS": 1, "T_BUS": 2, "BR_STATUS": 3, "PMIN": 10, "PMAX": 11},
+    # PowerModels adds this one.
+    "switch": {"F_BUS": 1, "T_BUS": 2, "STATE": 5, "RATING": 6, "STATUS": 7},
 }
+_HARMLESS_FIELD = re.compile(
+    r"version|baseMVA|baseKV|areas|\w*cost|gentype|genfuel|\w*names?|source_\w+|\w*coord\w*|per_unit"
+)
+_HARMLESS_CODE = re.compile(r"(function|return|define_constants|else|disp|fprintf|warning|clc)\b")
 _UNREAD = re.compile(
     r"QD|GS|BS|BUS_AREA|V[MA]|BASE_KV|ZONE|VM(AX|IN)|[PQ]G|QM(AX|IN)|VG|MBASE|PMIN|RAMP_\w+"
     r"|BR_[RXB]|TAP|SHIFT|ANGM(IN|AX)"
 )
 _RATINGS = {"ratea": "RATE_A", "rateb": "RATE_B", "ratec": "RATE_C"}
-_MATRIX = re.compile(r"(?:\w+\.)?(bus|gen|branch|dcline)\s*=\s*\[([^\[\]]*)\]")
+_FIELD = re.compile(r"(?:\w+\.(\w+)|(baseMVA|areas|gencost))\s*=(?!=)")
+_MATRIX = re.compile(r"(?:\w+\.)?(bus|gen|branch|dcline|switch)\s*=\s*\[([^\[\]]*)\]")
 _BUS_NAMES = re.compile(r"\w+\.bus_name\s*=\s*\{")
 _CHANGE = re.compile(r"(?:\w+\.)?(bus|gen|branch)\s*(?:\((.*?)\)\s*)?=(?!=)(.*)", re.DOTALL)
 
@@ -45,7 +55,6 @@ class _Case:
     factors: dict[tuple[str, int], Fraction] = field(default_factory=dict)
     variables: dict[str, Fraction] = field(default_factory=dict)
     bus_names: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
     rounded: int = 0
 
     def rows(self, matrix: str, *names: str) -> Iterator[tuple[int, list[Decimal]]]:
@@ -72,11 +81,12 @@ class _Case:
                 line, f"{quoted(text)} cannot be worked out. Write its value."
             )
         exact *= self.factors.get(column, 1)
-        try:
-            return EXACT.divide(exact.numerator, exact.denominator)
-        except Inexact:
-            self.rounded += 1
-            return Context(prec=17).divide(exact.numerator, exact.denominator)
+        number, is_exact = nearest_decimal(exact)
+        self.rounded += not is_exact
+        return number
+
+    def doubt(self, text: str, line: int | None = None) -> None:
+        self.document.account.doubts.append(str(self.document.error(line, text)))
 
 
 def read(document: Document, options: ReadOptions) -> Network:
@@ -88,8 +98,12 @@ def read(document: Document, options: ReadOptions) -> Network:
     if (rating := _RATINGS.get(chosen.lower().replace("_", ""))) is None:
         raise document.error(None, f"it has no rating {quoted(chosen)}. Use rateA, rateB or rateC.")
 
-    network = Network(document.stem, [], _format="matpower", _columns={"capacity": chosen})
-    network._notes = case.notes
+    account = document.account
+    account.use("capacity", chosen)
+    if ratio(account.stated_unit or "MW", "MW") != 1:
+        raise document.error(None, f"it is in MW, not {account.stated_unit}. Name this file first.")
+    account.stated_unit = "MW"
+    network = Network(document.stem, [], _account=account)
     buses = _add_buses(network, case)
 
     def in_service(line: int, status: Decimal, *ends: Decimal) -> bool:
@@ -103,6 +117,21 @@ def read(document: Document, options: ReadOptions) -> Network:
             raise document.error(line, f"the rating {spelled(rate)} is negative. Use 0 for none.")
         if in_service(line, status, tail, head):
             network._links.append(Link(str(number), spelled(tail), spelled(head), rate or INFINITY))
+    skipped = len(case.matrices["branch"]) - len(network._links)
+    lines = case.rows("dcline", "F_BUS", "T_BUS", "BR_STATUS", "PMIN", "PMAX")
+    for number, (line, (tail, head, status, least, most)) in enumerate(lines, 1):
+        if in_service(line, status, tail, head):
+            way, limit, is_whole = between(least, most)
+            ends = map(spelled, (head, tail) if way is Way.BACKWARD else (tail, head))
+            link = Link(f"dcline:{number}", next(ends), next(ends), limit, way is not Way.BOTH)
+            network._links.append(link)
+            if not is_whole:
+                case.doubt(f"the DC line's PMIN and PMAX {ONE_CAPACITY}", line)
+    switches = case.rows("switch", "F_BUS", "T_BUS", "STATE", "RATING", "STATUS")
+    for number, (line, (tail, head, state, rate, status)) in enumerate(switches, 1):
+        if in_service(line, min(state, status), tail, head):
+            limit = rate.copy_abs() or INFINITY
+            network._links.append(Link(f"switch:{number}", spelled(tail), spelled(head), limit))
     generators = case.rows("gen", "GEN_BUS", "GEN_STATUS", "PMAX")
     for number, (line, (bus, status, most)) in enumerate(generators, 1):
         if in_service(line, status, bus) and most > 0:
@@ -110,7 +139,7 @@ def read(document: Document, options: ReadOptions) -> Network:
                 Link(f"gen:{number}", GENERATION, spelled(bus), most, True, kind="generator")
             )
             network._sources[GENERATION] = None
-    _report(network, case)
+    _report(network, case, skipped)
     return network
 
 
@@ -128,29 +157,36 @@ def _add_buses(network: Network, case: _Case) -> dict[Decimal, bool]:
     return buses
 
 
-def _report(network: Network, case: _Case) -> None:
-    name, notes = case.document.name, network._notes
-    if skipped := len(case.matrices["branch"]) - len(network._links):
-        notes.append(f"branches skipped as out of service: {skipped:,}")
+def _report(network: Network, case: _Case, skipped_branches: int) -> None:
+    notes = case.document.account.remarks
+    if skipped_branches:
+        notes.append(f"branches skipped as out of service: {skipped_branches:,}")
     if skipped := len(case.matrices.get("gen", [])) - len(network._generators):
         notes.append(f"generators skipped as out of service or without output: {skipped:,}")
     if unlimited := sum(link.capacity == INFINITY for link in network._links):
         notes.append(f"branches with a rating of 0, which means unlimited: {unlimited:,}")
     if injections := len(network._sources.keys() - {GENERATION}):
         notes.append(f"negative loads, read as supplies that cannot fail: {injections:,}")
-    if lines := len(case.matrices.get("dcline", [])):
-        network._warnings.append(
-            f"{name}: only branches count, not its {counted(lines, 'DC line')}."
+    has_pmin = all(len(row) >= _COLUMNS["gen"]["PMIN"] for _, row in case.matrices.get("gen", []))
+    outputs = case.rows("gen", "GEN_STATUS", "PMAX", "PMIN") if has_pmin else ()
+    if loads := [
+        line for line, (status, most, least) in outputs if status > 0 >= most and least < 0
+    ]:
+        case.doubt(
+            f"the demand leaves out {counted(len(loads), 'dispatchable load')} (PMIN below 0). "
+            "Add what has to be served to its bus's Pd.",
+            loads[0],
         )
     if case.rounded:
-        network._warnings.append(
-            f"{name}: rounded {counted(case.rounded, 'value')} with no finite decimal to 17 digits."
-        )
+        case.doubt(f"rounded {counted(case.rounded, 'value')} with no finite decimal to 17 digits.")
 
 
 def _parse(document: Document) -> _Case:
     case, depth = _Case(document), 0
+    own = re.search(r"^\s*function\s+(\w+)\s*=", document.text, re.MULTILINE)
+    names_of_case = re.compile(rf"\b(mpc|{own[1] if own else 'mpc'}|bus|gen|branch)\b")
     for line, text in matlab.statements(document):
+        target, equals, _ = text.partition("=")
         if re.match(r"(if|for|while|switch|try)\b", text):
             depth += 1
         elif re.fullmatch(r"end(if|for|while)?", text):
@@ -160,12 +196,20 @@ def _parse(document: Document) -> _Case:
         elif _BUS_NAMES.match(text):
             names = re.findall(r"'((?:[^']|'')*)'", text)
             case.bus_names = [" ".join(name.replace("''", "'").split()) for name in names]
-        elif (change := _CHANGE.fullmatch(text)) or re.match(r"mpc\s*=", text):
-            if change is None or not _accounted_for(case, change, line, not depth):
-                document.warnings.append(
-                    f"{document.name}, line {line}: the code {quoted(text)} was not run, and may "
-                    "change the case. Save the case with savecase to be sure of its figures."
-                )
+        elif (change := _CHANGE.fullmatch(text)) and _accounted_for(case, change, line, not depth):
+            pass
+        elif (named := _FIELD.match(text)) and (name := named[1] or named[2]) not in _COLUMNS:
+            document.account.pass_over(
+                document.name, target.strip(), bool(_HARMLESS_FIELD.fullmatch(name))
+            )
+        elif _HARMLESS_CODE.match(text) or re.match(r"\w+\.(gencost|areas)\b", text):
+            pass
+        elif not equals or names_of_case.search(target.partition("(")[0]) or "eval" in target:
+            case.doubt(
+                f"the code {quoted(text)} was not run, and may change the case. "
+                "Save the case with savecase to be sure of its figures.",
+                line,
+            )
         elif scalar := re.fullmatch(r"(\w+)\s*=(.*)", text):
             value = None if depth else matlab.evaluate(scalar[2], case.variables)
             case.variables.pop(scalar[1], None)
@@ -197,5 +241,7 @@ def _accounted_for(case: _Case, change: re.Match[str], line: int, is_certain: bo
         return False
     for place in places:
         case.factors[matrix, place] = case.factors.get((matrix, place), Fraction(1)) * factor
-    case.notes.append(f"line {line}: applied the code that scales {matrix} by {factor}")
+    case.document.account.remarks.append(
+        f"line {line}: applied the code that scales {matrix} by {factor}"
+    )
     return True

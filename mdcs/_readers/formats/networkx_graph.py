@@ -3,58 +3,120 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from mdcs._errors import InputError, quoted
+from mdcs._errors import InputError, quoted, suggestion, warn
+from mdcs._model.account import Account
 from mdcs._model.network import Link, Network, Node
 from mdcs._numbers import to_amount, to_share
+from mdcs._readers.common import columns, conventions, twins
 from mdcs._readers.common.cells import to_flag
 
 T = TypeVar("T")
 
+_SHARED = ("can_fail", "failure_probability")
+_EDGE_ATTRIBUTES = ("id", "directed", *_SHARED)
+_NODE_ATTRIBUTES = ("capacity", "pos", *_SHARED)
+
 
 def as_network(graph: Any, capacity: str = "capacity") -> Network:
+    if not isinstance(capacity, str):
+        raise InputError(
+            f"capacity={capacity!r} is not the name of an attribute. "
+            "To give every link one capacity, use default_capacity."
+        )
     if isinstance(graph, Network):
+        if capacity not in ("capacity", *graph._account.used.get("capacity", ())):
+            raise InputError(
+                f"The network is read already. Pass capacity={capacity!r} to read_network."
+            )
         return graph
     if not hasattr(graph, "is_multigraph"):
         raise InputError(
             f"A {type(graph).__name__} is not a network. Pass a NetworkX graph, or what "
             "mdcs.read_network returns."
         )
+    name, account = str(graph.name or "graph"), Account(["networkx"])
     names = _distinct_names(list(graph))
-    nodes = {
-        names[key]: _node(key, names[key], data, capacity) for key, data in graph.nodes.items()
-    }
+    nodes = {names[key]: _node(key, names[key], data) for key, data in graph.nodes.items()}
     edges = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
-    links: dict[str, Link] = {}
-    for number, (*key, data) in enumerate(edges, 1):
-        edge = tuple(key)
-        origin = f"Edge {edge!r}"
-        link_id = str(data.get("id", number))
-        if link_id in links:
-            raise InputError(f"{origin} repeats the id {quoted(link_id)}. Give each edge its own.")
-        directed = _attribute(data, "directed", to_flag, origin)
-        if directed and not graph.is_directed():
-            raise InputError(
-                f"{origin} is directed, but a {type(graph).__name__} does not keep which way. "
-                "Use a DiGraph or MultiDiGraph, with directed=False on the two-way edges."
-            )
-        links[link_id] = Link(
-            link_id,
-            names[edge[0]],
-            names[edge[1]],
-            _attribute(data, capacity, to_amount, origin),
-            graph.is_directed() if directed is None else directed,
-            _attribute(data, "can_fail", to_flag, origin) is not False,
-            _probability(data, origin),
-            origin,
-            key=edge,
+    edges = [(tuple(key), data) for *key, data in edges]
+    attributes = {str(key): None for _, data in edges for key in data}
+    if capacity != "capacity" and capacity not in attributes:
+        choice = suggestion(capacity, attributes) if attributes else "The edges have none."
+        raise InputError(f"No edge has the attribute {quoted(capacity)}. {choice}")
+
+    ids = [str(data.get("id", number)) for number, (_, data) in enumerate(edges, 1)]
+    if len(set(ids)) < len(ids):
+        ids = [str(number) for number in range(1, len(ids) + 1)]
+        account.remarks.append("links are numbered, as not all have an id of their own")
+    links = [
+        _link(graph, link_id, edge, (names[edge[0]], names[edge[1]]), data, capacity)
+        for link_id, (edge, data) in zip(ids, edges, strict=True)
+    ]
+
+    if graph.is_directed():
+        attributes.pop("oneway", None)  # OSMnx's: a two-way street is two edges already
+    _account_for(account, name, "", attributes, (capacity, *_EDGE_ATTRIBUTES))
+    node_attributes = {str(key): None for data in graph.nodes.values() for key in data}
+    _account_for(account, name, "node ", node_attributes, _NODE_ATTRIBUTES)
+    if capacity != "capacity" and capacity in node_attributes:
+        account.doubts.append(
+            f"{name}: the nodes' {quoted(capacity)} does not limit them. "
+            "Call it capacity if it should."
         )
-    return Network(str(graph.name or "graph"), list(links.values()), nodes, _format="networkx")
+    account.doubts += twins.similar_names(key for key in graph if isinstance(key, str))
+    warn(account.notes)
+    return Network(name, links, nodes, _account=account)
 
 
-def _node(key: Hashable, name: str, data: Mapping[str, Any], capacity: str) -> Node:
+def _account_for(
+    account: Account, source: str, subject: str, attributes: Iterable[str], read: tuple[str, ...]
+) -> None:
+    lacks_capacity = not subject and read[0] not in attributes
+    for name in attributes:
+        if name in read:
+            account.use(subject + ("capacity" if name == read[0] else name), name)
+            continue
+        may_be_it = lacks_capacity and columns.key(name) in conventions.MAYBE_CAPACITY
+        is_harmless = columns.is_harmless(name) and not may_be_it
+        account.pass_over(source, subject + name, is_harmless)
+        role = None if is_harmless else columns.near_miss(name, dict.fromkeys(read, ""))
+        if role and role not in attributes:
+            account.doubts.append(
+                f"{source}: did you mean {role} by {quoted(name)}? If so, rename it."
+            )
+
+
+def _link(
+    graph: Any,
+    link_id: str,
+    edge: tuple[Hashable, ...],
+    ends: tuple[str, str],
+    data: Mapping[str, Any],
+    capacity: str,
+) -> Link:
+    origin = f"Edge {edge!r}"
+    directed = _attribute(data, "directed", to_flag, origin)
+    if directed and not graph.is_directed():
+        raise InputError(
+            f"{origin} is directed, but a {type(graph).__name__} does not keep which way. "
+            "Use a DiGraph or MultiDiGraph, with directed=False on the two-way edges."
+        )
+    return Link(
+        link_id,
+        *ends,
+        _attribute(data, capacity, to_amount, origin),
+        graph.is_directed() if directed is None else directed,
+        _attribute(data, "can_fail", to_flag, origin) is not False,
+        _probability(data, origin),
+        origin,
+        key=edge,
+    )
+
+
+def _node(key: Hashable, name: str, data: Mapping[str, Any]) -> Node:
     origin = f"Node {key!r}"
     try:
         x, y = map(float, data["pos"])
@@ -64,7 +126,7 @@ def _node(key: Hashable, name: str, data: Mapping[str, Any], capacity: str) -> N
     return Node(
         name,
         position=position,
-        capacity=_attribute(data, capacity, to_amount, origin),
+        capacity=_attribute(data, "capacity", to_amount, origin),
         can_fail=_attribute(data, "can_fail", to_flag, origin),
         failure_probability=_probability(data, origin),
         key=key,

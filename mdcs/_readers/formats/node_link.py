@@ -1,4 +1,4 @@
-"""Node-link JSON, as NetworkX and D3 write it, with the edges under `links` or `edges`."""
+"""Graphs in JSON: NetworkX's and D3's node-link form, Cytoscape's, and a plain list of links."""
 
 from __future__ import annotations
 
@@ -6,64 +6,142 @@ import json
 from typing import Any
 
 from mdcs._model.network import Network
+from mdcs._readers.common import columns
 from mdcs._readers.common.document import MAX_DEPTH, Document, ReadOptions
-from mdcs._readers.common.records import Graph, Record
+from mdcs._readers.common.records import Graph, Record, pass_over_metadata
+
+_LINK_LISTS = ("links", "edges")
+# Tools put an element's attributes in one of these objects.
+_HOLDERS = ("data", "attributes", "attrs", "properties", "metadata", "position")
+
+
+class _Integer(str):
+    """A whole number that stood in the file without quotes."""
 
 
 def read(document: Document, options: ReadOptions) -> Network:
+    content = _graph_in(document, _parsed(document))
+    links = next(key for key in _LINK_LISTS if key in content)
+    directed = content.pop("directed", None)
+    graph = Graph(
+        _records(document, content.pop("nodes", []), "nodes"),
+        _records(document, content.pop(links), "links"),
+        None if directed is None else directed in (True, "1", "true"),
+        numbered_by_line=False,
+    )
+    for key, value in content.items():
+        if isinstance(value, list) and value:
+            document.account.pass_over(document.name, _text(document, key), is_harmless=False)
+        else:
+            pass_over_metadata(document, _flat(document, {key: value}, ("graph", *_HOLDERS)))
+
+    header = list({name: None for _, edge in graph.edges for name in edge})
+    ends = [header[end] for end in columns.ends(header, options.columns) or ()]
+    graph.ends = (ends[0], ends[1]) if ends else graph.ends
+    for _, edge in graph.edges:
+        edge |= {end: "" for end in graph.ends if end not in edge}
+    _name_nodes(document, graph)
+    return graph.network(document, options)
+
+
+def _parsed(document: Document) -> Any:
     try:
-        content = json.loads(document.text, parse_float=str, parse_int=str, parse_constant=str)
+        return json.loads(document.text, parse_float=str, parse_int=_Integer, parse_constant=str)
     except json.JSONDecodeError as error:
+        if error.msg == "Extra data":
+            raise document.error(
+                error.lineno, "it is JSON Lines. Put the links in one list, or save them as CSV."
+            ) from None
         raise document.error(
             error.lineno, f"the JSON is broken ({error.msg}). Export it again."
         ) from None
     except RecursionError:
         raise document.too_deep(None) from None
-    if isinstance(content, dict) and {"format_version", "count_by_order"} <= content.keys():
+
+
+def _graph_in(document: Document, content: Any) -> dict[str, Any]:
+    """The object that has the list of links, with whatever else stands around it."""
+    if isinstance(content, list):
+        content = {"elements": content}
+    if not isinstance(content, dict):
+        content = {}
+    if {"format_version", "count_by_order"} <= content.keys():
         raise document.error(
-            None,
-            "it is a result, not a network. Give it to verify --claim or export --result.",
+            None, "it is a result, not a network. Give it to verify --claim or export --result."
         )
-    if not isinstance(content, dict) or not content.keys() & {"links", "edges"}:
-        raise document.error(None, 'it has neither "links" nor "edges". Give node-link JSON.')
-
-    directed = content.get("directed")
-    graph = Graph(
-        _records(document, content.get("nodes", []), "nodes"),
-        _records(document, content.get("links", content.get("edges")), "links"),
-        None if directed is None else directed in (True, "1", "true"),
-        numbered_by_line=False,
-    )
-    for place, (_, node) in enumerate(graph.nodes):
-        node.setdefault("id", node.get("name", str(place)))
-    for _, edge in graph.edges:
-        edge.setdefault("source", edge.pop("from", ""))
-        edge.setdefault("target", edge.pop("to", ""))
-    _resolve_places(graph)
-    return graph.network(document, options, "json")
+    if not content.keys() & set(_LINK_LISTS):
+        inner = content.pop("elements" if "elements" in content else "graph", None)
+        if isinstance(inner, list):  # Cytoscape's has the nodes too: data without a source
+            is_node = [isinstance(e, dict) and _is_cytoscape_node(e) for e in inner]
+            inner = {
+                key: [entry for entry, flag in zip(inner, is_node, strict=True) if flag is wanted]
+                for key, wanted in (("nodes", True), ("links", False))
+            }
+        content |= inner if isinstance(inner, dict) else {}
+    if not content.keys() & set(_LINK_LISTS):
+        form = "adjacency JSON, with" if "adjacency" in content else "JSON with"
+        raise document.error(
+            None, f'it is {form} neither "links" nor "edges". Give node-link JSON.'
+        )
+    return dict(content)
 
 
-def _resolve_places(graph: Graph) -> None:
+def _is_cytoscape_node(entry: dict[str, Any]) -> bool:
+    return isinstance(data := entry.get("data"), dict) and "source" not in data
+
+
+def _name_nodes(document: Document, graph: Graph) -> None:
     """D3 and early NetworkX name an edge's ends by their places in the list of nodes."""
+    has_ids = any("id" in node for _, node in graph.nodes)
+    for place, (_, node) in enumerate(graph.nodes):
+        node.setdefault("id", node.get("key") or node.get("name", str(place)))
     at = {str(place): node["id"] for place, (_, node) in enumerate(graph.nodes)}
-    ends = {edge[end] for _, edge in graph.edges for end in ("source", "target")}
-    if ends <= at.keys() and ends.isdisjoint(at.values()):
+    ends = [edge[end] for _, edge in graph.edges for end in graph.ends]
+    if not at.keys() >= set(ends) or all(at[end] == end for end in ends):
+        return
+    ids = set(at.values())
+    are_numbers = all(isinstance(end, _Integer) for end in ends)
+    are_ids_text = not any(isinstance(name, _Integer) for name in ids)
+    if ids.isdisjoint(ends) or (are_numbers and (not has_ids or are_ids_text)):
+        if ids.issuperset(ends):
+            if has_ids:
+                return
+            document.account.doubts.append(
+                f"{document.name}: the links' ends are read as places in the list of nodes, as in "
+                "D3, and not as names. Give each node an id if they are names."
+            )
         for _, edge in graph.edges:
-            edge.update(source=at[edge["source"]], target=at[edge["target"]])
+            edge |= {end: at[edge[end]] for end in graph.ends}
 
 
 def _records(document: Document, entries: Any, what: str) -> list[Record]:
-    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise document.error(None, f"its {what} are not a list of objects. Give node-link JSON.")
+    if isinstance(entries, dict) and all(isinstance(entry, dict) for entry in entries.values()):
+        entries = [{"id": key} | entry for key, entry in entries.items()]
+    if not isinstance(entries, list):
+        raise document.error(None, f"its {what} are not a list. Give node-link JSON.")
     records = []
     for number, entry in enumerate(entries, 1):
+        if what == "nodes" and not isinstance(entry, dict):
+            entry = {"id": entry}
+        if not isinstance(entry, dict):
+            raise document.error(
+                None, f'link {number} is no object. Write it as {{"from": "a", "to": "b", ...}}.'
+            )
         if isinstance(position := entry.get("pos"), list):
             entry = dict(zip("xy", position, strict=False)) | entry
-        record = {key: _text(document, value) for key, value in entry.items()}
-        if not all(text.isascii() or _is_unicode(text) for text in (*record, *record.values())):
-            raise document.error(None, f"entry {number} of its {what} is not Unicode. Correct it.")
-        records.append((number, record))
+        records.append((number, _flat(document, entry, _HOLDERS)))
     return records
+
+
+def _flat(document: Document, entry: dict[str, Any], holders: tuple[str, ...]) -> dict[str, str]:
+    pairs = [
+        pair
+        for key, value in entry.items()
+        for pair in (
+            value.items() if key in holders and isinstance(value, dict) else [(key, value)]
+        )
+    ]
+    return {_text(document, key): _text(document, value) for key, value in pairs}
 
 
 def _text(document: Document, value: Any, depth: int = 0) -> str:
@@ -71,9 +149,11 @@ def _text(document: Document, value: Any, depth: int = 0) -> str:
         raise document.too_deep(None)
     if isinstance(value, list):  # a tuple, such as a grid's node
         return "(" + ", ".join(_text(document, item, depth + 1) for item in value) + ")"
-    return "" if value is None or isinstance(value, dict) else str(value)
-
-
-def _is_unicode(text: str) -> bool:
-    """JSON can spell half of a surrogate pair, which no output could then hold."""
-    return not any("\ud800" <= character <= "\udfff" for character in text)
+    if isinstance(value, dict):  # once D3 has run, a link holds its two nodes whole
+        inner = value.get("id", value.get("name", "{...}" if value else None))
+        return _text(document, inner, depth + 1)
+    text = value if isinstance(value, str) else "" if value is None else str(value)
+    # JSON can spell half of a surrogate pair, which no output could then hold.
+    if not text.isascii() and any("\ud800" <= character <= "\udfff" for character in text):
+        raise document.error(None, f"{text!a} is not Unicode. Correct it.")
+    return text

@@ -18,8 +18,9 @@ def read(document: Document, options: ReadOptions) -> Network:
     for _, edge in graph.edges:
         if _ZERO.fullmatch(edge["capacity"]):
             edge["capacity"] = ""
-    network = graph.network(document, options, "sndlib")
-    network._notes.append("demands and modules that could be installed play no part")
+    network = graph.network(document, options)
+    for name in "demands and their paths", "modules that could be installed", "costs":
+        document.account.pass_over(document.name, name, is_harmless=True)
     return network
 
 
@@ -32,6 +33,8 @@ def _native(document: Document) -> Graph:
                 section = section if not words else ""
             case _, ["NODES" | "LINKS" | "META" | "DEMANDS" | "ADMISSIBLE_PATHS" as section, "("]:
                 pass
+            case "", [name, "("] if name.isalpha():
+                document.account.pass_over(document.name, name, is_harmless=False)
             case "NODES", [name] | [name, "(", ")"]:
                 graph.nodes.append((line, {"id": name}))
             case "NODES", [name, "(", x, y, ")"]:
@@ -49,6 +52,9 @@ def _native(document: Document) -> Graph:
 
 def _xml(document: Document) -> Graph:
     root, graph = xml_tree.parse(document), Graph()
+    for part in root.children:
+        if part.tag not in ("meta", "networkStructure", "demands"):
+            document.account.pass_over(document.name, part.tag, not part.children)
     for node in root.all("networkStructure", "nodes", "node"):
         position = {axis: node.text_at("coordinates", axis) for axis in "xy"}
         graph.nodes.append((node.line, {"id": node.attributes.get("id", ""), **position}))

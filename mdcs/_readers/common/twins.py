@@ -1,0 +1,71 @@
+"""Things in a network that are nearly or wholly the same, and probably should be one."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from mdcs._errors import quoted
+from mdcs._model.network import Link
+
+_SHORTEST_REPEAT = 3  # fewer equal rows are likely to be parallel circuits
+_WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0*)?")
+
+
+def similar_names(names: Iterable[str]) -> Iterator[str]:
+    """A name typed once in another way silently splits a node in two."""
+    first: dict[str, str] = {}
+    pairs = [
+        (twin, name) for name in names if (twin := first.setdefault(_bare(name), name)) != name
+    ]
+    for twin, name in pairs[:1]:
+        looks_alike = unicodedata.normalize("NFC", twin) == unicodedata.normalize("NFC", name)
+        how = ", whose accents are encoded differently," if looks_alike else ""
+        more = f" So are {len(pairs) - 1:,} more such pairs." if pairs[1:] else ""
+        yield f"{quoted(twin)} and {quoted(name)}{how} are read as two different nodes.{more}"
+
+
+def _bare(name: str) -> str:
+    if name.isascii() and name.isalnum():
+        return name.lstrip("0") if name.isdigit() else name.lower()
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    plain = "".join(c for c in plain if not c.isspace() and unicodedata.category(c)[0] != "C")
+    number = _WHOLE_NUMBER.fullmatch(plain)
+    return number[1].lstrip("0") if number else plain
+
+
+def reversed_links(links: Sequence[Link], can_be_directed: bool) -> Iterator[str]:
+    """A list of both directions, read as two-way links, doubles every capacity."""
+    two_way = [link for link in links if not link.directed]
+    pairs = {(link.tail, link.head) for link in two_way}
+    count = sum(link.tail != link.head and (link.head, link.tail) in pairs for link in two_way)
+    if 2 * count > len(two_way):
+        remedy = "pass --directed" if can_be_directed else "mark them as directed"
+        yield (
+            f"{count:,} of the {len(two_way):,} two-way links are also listed the other way round, "
+            f"and count twice. If each is one direction, {remedy}."
+        )
+
+
+def repeated_table(parts: Sequence[Sequence[Link]]) -> Iterator[str]:
+    """The same rows in two files or sheets, or pasted twice into one."""
+    halves = [
+        (links[: len(links) // 2], links[len(links) // 2 :])
+        for links in parts
+        if len(links) >= 2 * _SHORTEST_REPEAT and links[0][1:3] != links[1][1:3]
+    ]
+    others = [(first, second) for place, first in enumerate(parts) for second in parts[:place]]
+    for first, second in halves + [pair[::-1] for pair in others]:
+        if first and len(first) == len(second) and _have_the_same_ends(first, second):
+            yield (
+                f"{second[0].origin}: these links repeat those from {first[0].origin} on, so each "
+                "counts twice. If it is the same table, give it once."
+            )
+
+
+def _have_the_same_ends(first: Sequence[Link], second: Sequence[Link]) -> bool:
+    if not any(link[1:3] == first[0][1:3] for link in second):
+        return False
+    return Counter(link[1:3] for link in first) == Counter(link[1:3] for link in second)

@@ -1,0 +1,37 @@
+"""A pandas DataFrame, read as the table that it shows. pandas itself is not imported."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol, runtime_checkable
+
+from mdcs._errors import InputError, listed
+from mdcs._model.account import Account
+from mdcs._readers.common.cells import TypedNumber
+from mdcs._readers.common.rows import HeaderTest
+from mdcs._readers.common.table import Table
+
+NAME = "DataFrame"
+
+
+@runtime_checkable
+class DataFrame(Protocol):
+    def itertuples(self, index: bool, name: None) -> Any: ...
+
+
+def table_of(frame: Any, account: Account, is_header: HeaderTest, form: str) -> Table:
+    # PyPSA keeps the ids in the index, and OSMnx the two ends.
+    if named := [name for name in frame.index.names if name and name not in frame.columns]:
+        frame = frame.reset_index(named)
+    header = [str(name).strip() for name in frame.columns]
+    if not is_header(header):
+        raise InputError(f"The {NAME} has the columns {listed(header)}. It needs such as {form}.")
+    values = frame.astype(object).where(frame.notna(), "")
+    rows = [list(map(_text, row)) for row in values.itertuples(index=False, name=None)]
+    return Table(NAME, NAME, account, header, rows, list(range(len(rows))), "row", likely_mark=".")
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    # One missing value turns a column of whole numbers into floats, and node 7 into 7.0.
+    return TypedNumber(str(value).removesuffix(".0"))

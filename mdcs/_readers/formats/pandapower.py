@@ -1,0 +1,116 @@
+"""pandapower's tables, as sheets or as files. Lines and transformers are tables of links.
+
+What they mean depends on two more: buses, whose voltage turns a line's current into power, and
+switches, which take a link out when they are open and join two buses when they are closed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Context
+
+from mdcs._numbers import counted, spelled, to_amount
+from mdcs._readers.common import columns
+from mdcs._readers.common.cells import TypedNumber
+from mdcs._readers.common.document import ReadOptions
+from mdcs._readers.common.table import Table
+
+_DIGITS = Context(prec=9)  # √3 has no exact decimal
+_SIGNS = {
+    "switch": {"bus", "element", "et", "closed"},
+    "bus": {"vnkv", "inservice"},
+    "l": {"frombus", "tobus", "maxi"},  # these two are the values of a switch's `et`
+    "t": {"hvbus", "lvbus", "sn"},
+}
+
+
+def kind_of(header: Sequence[str]) -> str | None:
+    keys = set(map(columns.key, header))
+    return next((kind for kind, signs in _SIGNS.items() if signs <= keys), None)
+
+
+def is_side_table(header: Sequence[str]) -> bool:
+    return kind_of(header) in ("bus", "switch")
+
+
+def as_links(tables: Sequence[Table], options: ReadOptions) -> list[Table]:
+    """The tables of links, with the buses and the switches worked in."""
+    by_kind = {kind_of(table.header): table for table in tables}
+    branches = {kind: by_kind[kind] for kind in "lt" if kind in by_kind}
+    links = [table for table in tables if not is_side_table(table.header)]
+    if switches := by_kind.get("switch"):
+        _open_switches(switches, branches)
+        links += _couplers(switches)
+    if buses := by_kind.get("bus"):
+        index = _index(buses)
+        if "l" in branches and "capacity" not in options.columns:
+            voltages = buses.numbers(_column(buses, "vnkv"), "voltage", to_amount)
+            _rate_in_mva(branches["l"], dict(zip(index, map(str, voltages), strict=True)))
+        flags = buses.flags(_column(buses, "inservice"), "in_service")
+        dead = {bus for bus, flag in zip(index, flags, strict=True) if flag is False}
+        for table in links if dead else ():
+            ends = columns.ends(table.header, options.columns) or ()
+            kept = [dead.isdisjoint(row[end] for end in ends) for row in table.rows]
+            _keep(table, kept, "at a bus that is out of service")
+        buses.subject = "bus"
+        buses.close({})
+    return [table for table in links if table.rows]
+
+
+def _column(table: Table, key: str) -> int:
+    return [columns.key(name) for name in table.header].index(key)
+
+
+def _index(table: Table) -> list[str]:
+    """The numbers by which the other tables refer to these rows."""
+    if columns.key(table.header[0]) in ("", "index", "id", "unnamed0"):
+        return [row[0] for row in table.rows]
+    return list(map(str, range(len(table.rows))))
+
+
+def _keep(table: Table, kept: list[bool], why: str) -> None:
+    if not all(kept):
+        table.doubt(f"skipped {counted(kept.count(False), 'link')} {why}.")
+        table.keep(kept)
+
+
+def _open_switches(switches: Table, branches: dict[str, Table]) -> None:
+    kinds, elements = (switches.names(_column(switches, key), key) for key in ("et", "element"))
+    closed = switches.flags(_column(switches, "closed"), "closed")
+    rows = zip(kinds, elements, closed, strict=True)
+    opened = {(kind, element) for kind, element, flag in rows if flag is False}
+    for kind, table in branches.items():
+        kept = [(kind, number) not in opened for number in _index(table)]
+        _keep(table, kept, "behind an open switch")
+
+
+def _couplers(switches: Table) -> list[Table]:
+    """The closed switches between two buses, as links with no limit."""
+    bus, element, kind = (_column(switches, key) for key in ("bus", "element", "et"))
+    closed = switches.flags(_column(switches, "closed"), "closed")
+    rows = {
+        line: [f"switch:{number}", row[bus], row[element], "inf"]
+        for line, number, row, flag in zip(
+            switches.lines, _index(switches), switches.rows, closed, strict=True
+        )
+        if row[kind] == "b" and flag is not False
+    }
+    switches.names(bus, "bus")
+    switches.subject = "switch"
+    switches.close({})
+    header = ["id", "from", "to", "capacity"]
+    where = switches.source, switches.stem, switches.account
+    return [Table(*where, header, [*rows.values()], [*rows], switches.row_word)]
+
+
+def _rate_in_mva(lines: Table, voltage_of: dict[str, str]) -> None:
+    """S = √3 · U · I, so that lines and transformers are in one unit."""
+    current, start = _column(lines, "maxi"), _column(lines, "frombus")
+    currents = lines.numbers(current, "capacity", to_amount)
+    for place, (row, amount) in enumerate(zip(lines.rows, currents, strict=True)):
+        if amount is not None:
+            what = f"{lines.where(place)}: the voltage of bus {row[start]}"
+            product = _DIGITS.multiply(amount, to_amount(voltage_of.get(row[start]), what))
+            row[current] = TypedNumber(spelled(_DIGITS.multiply(product, _DIGITS.sqrt(3))))
+    lines.header[current] = "max_i (MVA)"
+    lines.doubt(f"converted max_i_ka to MVA as √3 × kV × kA, rounded to {_DIGITS.prec} digits.")
