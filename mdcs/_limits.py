@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 import re
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mdcs._errors import InputError, LimitError, quoted, require_count
@@ -15,7 +17,7 @@ Progress = Callable[[str], None]
 # A growing table briefly holds its old and its new copy, so under half of what is free is safe.
 _SAFE_SHARE = 0.45
 _MEMORY_CHECK_INTERVAL = 0.02
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_WATCH_INTERVAL = 0.05
 
 
 class TimeLimitError(LimitError):
@@ -24,6 +26,10 @@ class TimeLimitError(LimitError):
 
 class MemoryLimitError(LimitError):
     pass
+
+
+class _Overdue(BaseException):
+    """Unwinds a block that has passed a limit. Like Ctrl-C, no `except Exception` catches it."""
 
 
 class Limits:
@@ -69,6 +75,38 @@ class Limits:
         self.check()
         self.progress(status)
 
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Keep the limits in code that does not poll them, by interrupting it as Ctrl-C would.
+
+        One long call into C is not interrupted. Code that has a part of an answer to save polls.
+        """
+        self.check()
+        worker, ended, turn = threading.get_ident(), threading.Event(), threading.Lock()
+        reached: list[LimitError] = []
+
+        def watch() -> None:
+            while not reached and not ended.wait(_WATCH_INTERVAL):
+                try:
+                    self.check()
+                except LimitError as error:
+                    with turn:
+                        if not ended.is_set():
+                            reached.append(error)
+                            _raise_in(worker, _Overdue)
+
+        threading.Thread(target=watch, daemon=True).start()
+        with suppress(_Overdue):
+            try:
+                yield
+            finally:
+                with turn:
+                    ended.set()
+                if reached:
+                    _raise_in(worker, None)  # in case it is still on its way
+        if reached:
+            raise reached[0]
+
     def _check_memory(self) -> None:
         import psutil
 
@@ -78,6 +116,13 @@ class Limits:
         if used > self.max_memory:
             size = f"{self.max_memory / 2**20:,.0f} MB"
             raise MemoryLimitError(f"The memory limit of {size} was reached.")
+
+
+def _raise_in(thread: int, kind: type[BaseException] | None) -> None:
+    import ctypes
+
+    exception = None if kind is None else ctypes.py_object(kind)
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)
 
 
 def usable_cores() -> int:
@@ -92,10 +137,28 @@ def safe_memory() -> int:
 
     used = psutil.Process().memory_info().rss
     free = psutil.virtual_memory().available
-    for path in map(Path, _CGROUP_LIMITS):
-        if os.access(path, os.R_OK) and (limit := path.read_text().strip()).isdigit():
-            free = min(free, int(limit) - used)
+    for room in cgroup_room(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"), used):
+        free = min(free, room)
     return int(used + _SAFE_SHARE * free)
+
+
+def cgroup_room(membership: Path, mount: Path, used: int) -> Iterator[int]:
+    """What is left under each limit on this process's control group and on those above it.
+
+    A batch job or a service has a group of its own, far below the root that a container sees.
+    """
+    lines = membership.read_text().splitlines() if os.access(membership, os.R_OK) else []
+    for _, controllers, group in (line.split(":", 2) for line in lines):
+        if not controllers:
+            root, names = mount, ("memory.max", "memory.high")
+        elif "memory" in controllers.split(","):
+            root, names = mount / "memory", ("memory.limit_in_bytes", "memory.memsw.limit_in_bytes")
+        else:
+            continue
+        own = Path(group.lstrip("/"))
+        for path in (root / folder / name for folder in (own, *own.parents) for name in names):
+            if os.access(path, os.R_OK) and (limit := path.read_text().strip()).isdigit():
+                yield int(limit) - used
 
 
 def _bytes(size: int | str) -> int:
