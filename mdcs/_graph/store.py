@@ -60,6 +60,14 @@ class Store(ABC):
             )
         return version is not None
 
+    def finished_analyses(self) -> set[str]:
+        """The ids of the analyses that are here in full."""
+        if not self.holds_analyses():
+            return set()
+        return {
+            row["id"] for row in self.read("MATCH (a:Analysis {finished: true}) RETURN a.id AS id")
+        }
+
     def export(self, content: Content, verified: bool | None, progress: Progress) -> bool:
         """Write an analysis, or finish it. False if it was all there already."""
         self.holds_analyses()
