@@ -59,7 +59,7 @@ def verify(
     stated = None if claim is None else Claim.read(claim)
     if stated and not question.files:
         question.require_unused("a saved result")
-    problem = stated.problem() if stated and not question.files else question.problem()
+    problem = stated.problem if stated and not question.files else question.problem()
     if stated and (caveat := stated.caveat(problem.max_order)):
         console.note(caveat)
     console.doubts(problem._notes)

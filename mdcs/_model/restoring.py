@@ -2,53 +2,62 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
-from mdcs._errors import InputError, require_count
+from mdcs._errors import InputError
 from mdcs._model.network import Node
 from mdcs._model.posing import with_demand
-from mdcs._model.problem import Component, Problem
+from mdcs._model.problem import Component, Problem, plain_data
 from mdcs._model.reduction import intact_max_flow
-from mdcs._numbers import INFINITY, to_amount, to_share
+from mdcs._numbers import EXACT, INFINITY, to_amount, to_share
+from mdcs_solver.schema import check_problem
 
 
 def restored(data: Any, origin: str) -> Problem:
     try:
         components = tuple(map(_component, data["components"]))
         sources, sinks = (
-            {name: to_amount(amount, "the amount") for name, amount in data[role].items()}
+            {name: _amount(amount, "the amount") for name, amount in data[role].items()}
             for role in ("sources", "sinks")
         )
-        max_order = None if data["max_order"] is None else int(data["max_order"])
-        require_count("max_order", max_order)
-        if len({part.id for part in components}) < len(components) or sources.keys() & sinks:
-            raise ValueError("an id or a terminal is repeated")
+        max_order = None if data["max_order"] is None else int(str(data["max_order"]))
         ends = [end for part in components for end in (part.tail, part.head)]
         problem = Problem(
             str(data["name"]),
+            _amount(data["demand"], "the demand"),
             INFINITY,
-            intact_max_flow(components, sources, sinks),
             max_order,
             components,
             sources,
             sinks,
             {name: Node(name) for name in [*ends, *sources, *sinks]},
         )
-        return with_demand(problem, data["demand"])
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        check_problem(plain_data(problem))
+        problem = replace(problem, max_flow=intact_max_flow(components, sources, sinks))
+        return with_demand(problem, problem.demand)
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise InputError(f"{origin}: its problem is damaged ({error}). Solve again.") from None
+
+
+def _amount(text: Any, what: str) -> Decimal:
+    """An amount is stored without an exponent, so it can be longer than any that may be typed."""
+    is_long = re.fullmatch(r"\d+(\.\d+)?", text) and len(text) > 100
+    return to_amount(Decimal(text).normalize(EXACT) if is_long else text, what)
 
 
 def _component(data: Any) -> Component:
     probability = data["failure_probability"]
     return Component(
-        str(data["id"]),
-        str(data["kind"]),
-        str(data["from"]),
-        str(data["to"]),
-        bool(data["directed"]),
-        to_amount(data["capacity"], "the capacity"),
-        bool(data["can_fail"]),
+        data["id"],
+        data["kind"],
+        data["from"],
+        data["to"],
+        data["directed"],
+        _amount(data["capacity"], "the capacity"),
+        data["can_fail"],
         None if probability is None else float(to_share(probability, "the probability")),
-        str(data["id"]),
+        data["id"],
     )

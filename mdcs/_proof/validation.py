@@ -6,7 +6,6 @@ import shlex
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -15,21 +14,19 @@ from mdcs._engines.choice import ENGINES
 from mdcs._errors import InputError, LimitError, require_choice, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._limits import Limits, Progress
-from mdcs._model.problem import Problem, plain_data
+from mdcs._model.problem import Problem
 from mdcs._model.reduction import reduce_problem
 from mdcs._numbers import EXACT, counted, spelled
 from mdcs._paper.algorithms import minimal_d_cut_sets
 from mdcs._paper.minimal_cuts import minimal_cuts
+from mdcs._proof.brute_force import brute_force
 from mdcs._proof.specimens import FAMILIES, Specimen, random_specimen
 from mdcs._proof.verification import verify_within
 from mdcs._solving import solve_within
 from mdcs._text import braces, document, format_rows, printable
-from mdcs_solver.flows import Router
-from mdcs_solver.instance import Instance
 
 AS_PRINTED = "as-printed"
 _SHARES = ("0.25", "0.6", "1")
-_BRUTE_FORCE_COMPONENTS = 12
 _SAVED = 5  # disagreements that are shrunk and saved; more would only repeat them
 
 Answer = list[tuple[str, ...]]
@@ -184,7 +181,7 @@ class _Judge:
                     answers.setdefault(tuple(self.answer(problem, engine)), engine)
                 except LimitError:
                     case.undecided += 1
-            truth = _brute_force(problem)
+            truth = brute_force(problem)
             case.brute_forced += truth is not None
             for answer, engine in answers.items():
                 verdict = verify_within(problem, answer, self._limits(), "both")
@@ -239,19 +236,6 @@ def _at_several_demands(specimen: Specimen) -> list[Specimen]:
     fitting = (c.capacity for c in problem._components if 0 < c.capacity < problem.max_flow)
     demands.append(max(fitting, default=problem.demand))
     return [replace(specimen, demand=spelled(demand)) for demand in sorted(set(demands))]
-
-
-def _brute_force(problem: Problem) -> set[frozenset[str]] | None:
-    instance = Instance(plain_data(problem))
-    if len(instance.failing) > _BRUTE_FORCE_COMPONENTS:
-        return None
-    router = Router(instance)
-    found: list[frozenset[int]] = []
-    for order in range(1, (problem.max_order or len(instance.failing)) + 1):
-        for failed in map(frozenset, combinations(instance.failing, order)):
-            if not any(map(failed.issuperset, found)) and not router.carries(failed):
-                found.append(failed)
-    return {frozenset(instance.names(failed)) for failed in found}
 
 
 def _reported(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -14,18 +14,19 @@ from mdcs._files import FilePath, atomic_folder
 from mdcs._limits import Limits, Progress
 from mdcs._model.problem import Problem, plain_data
 from mdcs._numbers import counted
+from mdcs._proof import figures
 from mdcs._results.cut_sets import CutSets
-from mdcs._results.stored import Claim
+from mdcs._results.statement import Statement
+from mdcs._results.stored import Claim, require_distinct
 from mdcs._solving import solve_within
 from mdcs._text import braces, document, of_up_to, printable
-from mdcs_solver import certificate
+from mdcs_solver import certificate, worker
 from mdcs_solver import instance as oracle_terms
 
 ORACLES = ("auto", "definition", "theorem2", "both")
 MAX_SETS = 5_000_000
-# Theorem 2 has a constraint for each pair of cuts, so `auto` keeps it for small problems.
-_FEW_CUTS, _FEW_SETS, _FEW_COMPONENTS = 200, 2000, 200
 _SHOWN_FAULTS = 20
+_OF_THE_WHOLE = ("bad_witness", "bad_proof", "wrong_figure", "other_problem")
 _MEANS = {
     "definition": "the definition oracle",
     "theorem2": "the Theorem 2 oracle",
@@ -138,8 +139,14 @@ def verify_within(
         with nullcontext() if proof is None else atomic_folder(proof) as folder:
             if claim is None and isinstance(subject, Problem):
                 subject = solve_within(problem, engine, limits)
-            sets = _ids(problem, subject if claim is None else claim)
-            return _judged(problem, sets, oracle, folder, limits)
+            with limits.enforced():
+                stated = _statement(problem, subject if claim is None else claim)
+            return _judged(problem, stated, oracle, folder, limits)
+    except worker.LostError as error:
+        raise LimitError(
+            f"The oracle's process {error}, perhaps for lack of memory. The claim is undecided. "
+            "Verify the small sets with --max-order K."
+        ) from None
     except LimitError as error:
         raise LimitError(f"{error} The claim is undecided.") from None
 
@@ -157,7 +164,8 @@ def recheck(folder: FilePath) -> Verification:
 def recheck_within(folder: FilePath, limits: Limits) -> tuple[Verification, dict[str, Any]]:
     """The verdict, and the problem that it is about."""
     try:
-        result = certificate.recheck(Path(folder), limits.poll)
+        with limits.enforced():
+            result = certificate.recheck(Path(folder), limits.poll)
     except certificate.UnreadableError as error:
         raise InputError(
             f"{folder} is not a certificate that can be checked: {error}. Give a folder written "
@@ -169,44 +177,45 @@ def recheck_within(folder: FilePath, limits: Limits) -> tuple[Verification, dict
 
 
 def _judged(
-    problem: Problem,
-    sets: Sequence[Sequence[str]],
-    oracle: str,
-    folder: Path | None,
-    limits: Limits,
+    problem: Problem, stated: Statement, oracle: str, folder: Path | None, limits: Limits
 ) -> Verification:
-    from mdcs_solver import definition, theorem
+    from mdcs_solver import judging
 
-    data = plain_data(problem)
-    instance = oracle_terms.Instance(data)
-    claim = [frozenset(instance.index[name] for name in names) for names in sets]
-    verdicts = {}
-    if oracle != "theorem2":
-        judgement = definition.judge(instance, claim, limits.poll, with_proof=folder is not None)
-        verdicts["definition"] = judgement.faults
-    is_small = len(claim) <= _FEW_SETS and len(instance.elements) <= _FEW_COMPONENTS
-    if oracle in ("theorem2", "both") or (oracle == "auto" and is_small):
-        cuts = theorem.minimal_cuts(instance, limits.poll, _FEW_CUTS if oracle == "auto" else None)
-        if cuts is not None:
-            verdicts["theorem2"] = theorem.judge(instance, cuts, claim, limits.poll)
-    faults = tuple(fault for name, found in verdicts.items() for fault in _named(found, name))
-    if folder is not None and not faults:
-        proof = judgement.proof or []
-        certificate.write(folder, data, sets, judgement.witnesses, judgement.formula, proof)
-    return Verification(len(claim), faults, tuple(verdicts), problem.max_order)
+    data, sets = plain_data(problem), stated.sets
+    flows = []
+    if any(flow is not None for flow in stated.residual_flows):
+        flows = worker.run(judging.residual_flows, (data, sets), limits.poll)
+    untrue = list(figures.false_statements(stated, problem, flows, limits.check))
+    miscounted = list(figures.false_counts(stated))
+    folder = None if folder is None or untrue or miscounted else folder.absolute()
+    verdicts = worker.run(judging.judge, (data, sets, oracle, folder), limits.poll)
+    faults = [fault for name, found in verdicts.items() for fault in _named(found, name)]
+    if not (stated.is_partial and faults):
+        untrue += miscounted
+    faults = [*_named(untrue, "figures"), *faults]
+    return Verification(len(sets), tuple(faults), tuple(verdicts), problem.max_order)
 
 
 def _named(faults: Iterable[oracle_terms.Fault], oracle: str) -> Iterable[Fault]:
     for kind, components, reason in faults:
-        subject = f"{braces(components)} " if components or not kind.startswith("bad_") else ""
+        is_sentence = not components and kind in _OF_THE_WHOLE
+        subject = "" if is_sentence else f"{braces(components)} "
         yield Fault(kind, components, f"{subject}{reason}.", oracle)
 
 
-def _ids(problem: Problem, claim: Any) -> Sequence[Sequence[str]]:
+def _statement(problem: Problem, claim: Any) -> Statement:
+    known = {component.id for component in problem._components}
     if isinstance(claim, str | os.PathLike):
         claim = Claim.read(claim)
     if isinstance(claim, Claim):
-        return claim.sets({component.id for component in problem._components})
+        return claim.statement(known)
+    stated = claim._stated if isinstance(claim, CutSets) else None
+    if stated and all(map(known.issuperset, stated.sets)):
+        return stated
+    return Statement(_ids(problem, claim))
+
+
+def _ids(problem: Problem, claim: Any) -> list[list[str]]:
     if isinstance(claim, CutSets) and claim.problem is problem:
         if claim.count > MAX_SETS:
             raise InputError(
@@ -223,9 +232,12 @@ def _ids(problem: Problem, claim: Any) -> Sequence[Sequence[str]]:
     id_of |= {part.id: part.id for part in problem._components}
     id_of |= {part.key: part.id for part in problem._components}
     try:
-        return [[id_of[member] for member in members] for members in claim]
+        sets = [[id_of[member] for member in members] for members in claim]
     except KeyError as error:
         raise InputError(
             f"The claim names {quoted(error.args[0])}, which is not a component. "
             "Name components by their ids, or as the graph's own edges and nodes."
         ) from None
+    for number, names in enumerate(sets, 1):
+        require_distinct(names, f"The claim, set {number}")
+    return sets

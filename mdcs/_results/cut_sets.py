@@ -15,6 +15,7 @@ from mdcs._model.problem import Problem
 from mdcs._model.reduction import Reduction
 from mdcs._numbers import counted
 from mdcs._results.listing import Listing
+from mdcs._results.statement import Statement
 from mdcs._results.writers import save
 
 _NOTEBOOK_ROWS = 20
@@ -83,6 +84,7 @@ class CutSets:
         self.complete_to_order = complete_to_order
         self._reduction = reduction
         self._family = family
+        self._stated: Statement | None = None  # by the file that this was read from
 
     @property
     def count(self) -> int:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from mdcs._engines.family import TupleFamily
 from mdcs._errors import InputError, MdcsError, quoted, suggestion, warn
@@ -19,8 +21,10 @@ from mdcs._readers.common import columns
 from mdcs._readers.common.document import Document
 from mdcs._readers.formats.delimited import numbered_rows
 from mdcs._results.cut_sets import CutSets
+from mdcs._results.statement import Statement
 from mdcs._results.writers import INCOMPLETE
 from mdcs._text import from_csv_cell, require_known_version
+from mdcs_solver.schema import without_repeats
 
 _SNIFFED = 1 << 12
 _MAX_BYTES = 1 << 30
@@ -29,8 +33,14 @@ _CSV_HEADER = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _CSV_FIGURES = ("order", "residualflow", "formatversion")
+_TOTALS = ("demand", "max_flow", "max_order", "count", "count_by_order", "listed")
 
-Entry = tuple[str, list[str]]  # where a set stands in the file, and its ids
+
+class Entry(NamedTuple):
+    place: str  # where the set stands in the file
+    names: list[str]
+    order: Any = None
+    residual_flow: Any = None
 
 
 @dataclass
@@ -47,18 +57,21 @@ class Claim:
         result = None
         if re.match(r'\{\s*"|\[\s*[\[{\]]', text):
             try:
-                result = json.loads(text, parse_int=str, parse_float=str)
+                result = _parsed(text)
             except RecursionError:
                 raise document.error(1, "it is nested too deeply to be a list of sets.") from None
             except json.JSONDecodeError as error:
                 if error.msg != "Extra data":
                     raise _not_json(document, error.lineno, error) from None
+            except ValueError as error:
+                raise _not_json(document, None, error) from None
         if isinstance(result, dict):
             require_known_version(result.get("format_version", 1), document.name)
             if "components" in result or result.keys() == {"format_version", "complete", "listed"}:
                 result = None  # JSON Lines, of a single line
         return cls(document, result)
 
+    @cached_property
     def problem(self) -> Problem:
         if not isinstance(self.result, dict) or "problem" not in self.result:
             raise self.document.error(
@@ -80,20 +93,26 @@ class Claim:
             return f"{self.document.name} was saved with --max-order {own}. Give the same here."
         return None
 
-    def sets(self, known: Collection[str]) -> list[list[str]]:
-        sets = []
-        for place, names in self._entries(known):
+    def statement(self, known: Collection[str]) -> Statement:
+        stated = Statement()
+        if isinstance(self.result, dict):
+            _note_totals(stated, self.result)
+            stated.problem = self.problem if "problem" in self.result else None
+        for place, names, order, residual_flow in self._entries(known, stated):
             for name in names:
                 if name not in known:
                     raise InputError(
                         f"{self.document.name}, {place}: {quoted(name)} is not a component. "
                         + suggestion(name, known)
                     )
-            sets.append(names)
+            require_distinct(names, f"{self.document.name}, {place}")
+            stated.sets.append(names)
+            stated.orders.append(order)
+            stated.residual_flows.append(residual_flow)
         warn(self.document.account.notes)
-        return sets
+        return stated
 
-    def _entries(self, known: Collection[str]) -> Iterator[Entry]:
+    def _entries(self, known: Collection[str], stated: Statement) -> Iterator[Entry]:
         if self.result is not None:
             listed = self.result.get("cut_sets") if isinstance(self.result, dict) else self.result
             if not isinstance(listed, list):
@@ -102,7 +121,7 @@ class Claim:
         header = _CSV_HEADER.search(self.document.text[:_SNIFFED])
         if header and not set(_names_in(header[0], known)) <= set(known):
             return self._csv_entries(header[1] or header[2])
-        return self._line_entries(known)
+        return self._line_entries(known, stated)
 
     def _entry(self, place: str, entry: Any) -> Entry:
         names = entry.get("components") if isinstance(entry, dict) else entry
@@ -110,7 +129,8 @@ class Claim:
             raise InputError(
                 f'{self.document.name}, {place}: this is no set. Write it like ["1", "2"].'
             )
-        return place, names
+        figures = entry if isinstance(entry, dict) else {}
+        return Entry(place, names, figures.get("order"), figures.get("residual_flow"))
 
     def _csv_entries(self, separator: str) -> Iterator[Entry]:
         document = self.document
@@ -123,50 +143,75 @@ class Claim:
         for name, key in zip(header, keys, strict=True):
             if key and key not in _CSV_FIGURES and not re.fullmatch(r"component\d+", key):
                 document.account.pass_over(document.name, name, columns.is_harmless(name))
+            elif key and keys.count(key) > 1:
+                raise document.error(None, f"two columns are named {quoted(name)}. Rename one.")
         for line, row in rows:
             if any(row[len(header) :]):
                 raise document.error(line, "the row has more cells than the header. Name them all.")
             cells = dict(zip(keys, row, strict=False))
             require_known_version(cells.get("formatversion") or 1, document.name)
-            if any(row) and row != header and cells.get("order", "").lower() != INCOMPLETE:
-                names = [cell for key, cell in cells.items() if re.fullmatch(r"component\d+", key)]
-                yield f"line {line}", [from_csv_cell(name) for name in names if name]
+            names = [c for key, c in cells.items() if c and re.fullmatch(r"component\d+", key)]
+            order, flow = cells.get("order", ""), cells.get("residualflow", "")
+            if any(row) and row != header and (names or order.lower() != INCOMPLETE):
+                flow = flow if separator == "," else flow.replace(",", ".")
+                names = [from_csv_cell(name) for name in names]
+                yield Entry(f"line {line}", names, order or None, flow or None)
 
-    def _line_entries(self, known: Collection[str]) -> Iterator[Entry]:
+    def _line_entries(self, known: Collection[str], stated: Statement) -> Iterator[Entry]:
         for number, line in enumerate(map(str.strip, self.document.text.split("\n")), 1):
             if line in known:
-                yield f"line {number}", [line]
+                yield Entry(f"line {number}", [line])
             elif re.match(r'\{\s*"\w+"\s*:', line):
                 try:
-                    entry = json.loads(line, parse_int=str, parse_float=str)
-                except (json.JSONDecodeError, RecursionError) as error:
+                    entry = _parsed(line)
+                except (ValueError, RecursionError) as error:
                     raise _not_json(self.document, number, error) from None
                 require_known_version(entry.get("format_version", 1), self.document.name)
-                if "listed" not in entry:
+                _note_totals(stated, entry)
+                if "components" in entry or "listed" not in entry:
                     yield self._entry(f"line {number}", entry)
             elif line:
                 names = _names_in(line, known)
                 if not line.startswith("#") or names[0] in known:
-                    yield f"line {number}", names
+                    yield Entry(f"line {number}", names)
 
 
 def read_result(file: FilePath) -> CutSets:
     """Open a result that was saved as JSON, with its problem. Nothing is solved or verified."""
     claim = Claim.read(file)
-    problem = claim.problem()
+    problem = claim.problem
     reduction = reduce_problem(problem)
     number = {component.id: index for index, component in enumerate(reduction.components)}
-    sets = [[number[name] for name in names] for names in claim.sets(number)]
+    stated = claim.statement(number)
+    sets = [[number[name] for name in names] for names in stated.sets]
     result = claim.result
     try:
         if [] in sets or len(sets) != int(result["listed"]):
             raise ValueError
         reached = None if result["complete"] is True else _complete_to(result, sets)
-        return CutSets(problem, reduction, TupleFamily(sets), str(result["engine"]), reached)
+        cut_sets = CutSets(problem, reduction, TupleFamily(sets), str(result["engine"]), reached)
     except MdcsError:
         raise
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise claim.document.error(None, "the result has been altered. Solve again.") from None
+    cut_sets._stated = stated
+    return cut_sets
+
+
+def require_distinct(names: list[str], place: str) -> None:
+    if len(set(names)) < len(names):
+        [(name, _)] = Counter(names).most_common(1)
+        raise InputError(f"{place}: the set names {quoted(name)} twice. Name each member once.")
+
+
+def _parsed(text: str) -> Any:
+    """Numbers stay text, so that none is rounded."""
+    return json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=without_repeats)
+
+
+def _note_totals(stated: Statement, record: dict[str, Any]) -> None:
+    stated.totals += [(key, record[key]) for key in _TOTALS if key in record]
+    stated.is_partial |= record.get("complete") is False
 
 
 def _complete_to(result: dict[str, Any], sets: list[list[int]]) -> int:
@@ -191,6 +236,7 @@ def _names_in(line: str, known: Collection[str]) -> list[str]:
     return [name if name in known else name.strip("\"'") for name in stripped if name]
 
 
-def _not_json(document: Document, line: int, error: Exception) -> InputError:
-    reason = getattr(error, "msg", "it is nested too deeply")
+def _not_json(document: Document, line: int | None, error: Exception) -> InputError:
+    is_deep = isinstance(error, RecursionError)
+    reason = "it is nested too deeply" if is_deep else getattr(error, "msg", error)
     return document.error(line, f"this is not valid JSON ({reason}). Save the result again.")

@@ -10,6 +10,7 @@ from typing import Any
 
 import dratify
 
+from mdcs_solver import schema
 from mdcs_solver.completeness import Completeness
 from mdcs_solver.instance import Fault, Instance, Members, Poll
 from mdcs_solver.witnesses import Witnesses, formal_faults, unsupported
@@ -55,21 +56,27 @@ def recheck(folder: Path, poll: Poll) -> Rechecked:
         _document(folder / f"{name}.json") for name in ("problem", "claim", "witnesses")
     )
     try:
+        schema.check_problem(problem)
         instance = Instance(problem)
-        claim = [
-            frozenset(instance.index[name] for name in entry["components"])
-            for entry in claim_data["cut_sets"]
-        ]
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        raise UnreadableError(f"its problem or its claim is damaged ({error!r})") from None
+        schema.check_claim(claim_data, instance.index)
+    except ValueError as error:
+        raise UnreadableError(str(error)) from None
+    claim = [instance.members(entry["components"]) for entry in claim_data["cut_sets"]]
 
     faults = [fault for _, fault in formal_faults(instance, claim)]
-    try:
-        witnesses = Witnesses(*(witness_data[key] for key in ("flows", "cuts", "spares")))
-        faults += unsupported(instance, claim, witnesses, poll)
-    except (LookupError, TypeError, ValueError):
-        faults.append(Fault("bad_witness", (), "The witnesses do not fit the claim"))
+    faults += _witness_faults(witness_data, instance, claim, poll)
     return Rechecked(problem, len(claim), faults or _proof_faults(folder, instance, claim, poll))
+
+
+def _witness_faults(
+    data: dict[str, Any], instance: Instance, claim: list[Members], poll: Poll
+) -> list[Fault]:
+    try:
+        orders = list(map(len, claim))
+        schema.check_witnesses(data, orders, instance.vertex_count, len(instance.arcs))
+    except ValueError as error:
+        return [Fault("bad_witness", (), f"The witnesses do not fit the claim: {error}")]
+    return list(unsupported(instance, claim, Witnesses(**data), poll))
 
 
 def _proof_faults(
@@ -98,11 +105,14 @@ def _text(path: Path) -> str:
 
 def _document(path: Path) -> dict[str, Any]:
     try:
-        content = dict(json.loads(_text(path)))
-    except (ValueError, TypeError, RecursionError) as error:
+        content = json.loads(_text(path), object_pairs_hook=schema.without_repeats)
+    except (ValueError, RecursionError) as error:
         raise UnreadableError(f"{path.name} is damaged ({error})") from None
-    if (version := content.pop("format_version", None)) != FORMAT_VERSION:
+    if not isinstance(content, dict):
+        raise UnreadableError(f"{path.name} holds no JSON object")
+    version = content.pop("format_version", None)
+    if type(version) is not int or version != FORMAT_VERSION:
         raise UnreadableError(
-            f"{path.name} has format version {version}, and this mdcs reads {FORMAT_VERSION}"
+            f"{path.name} has format version {version!r}, and this mdcs reads {FORMAT_VERSION}"
         )
     return content

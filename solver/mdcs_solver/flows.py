@@ -1,4 +1,8 @@
-"""Maximum flows, to find witnesses. Nothing here is trusted: `witnesses` checks what it gives."""
+"""Maximum flows.
+
+The definition oracle does not trust them, as `witnesses` checks what they give. The Theorem 2
+oracle does, to find minimal cuts, and so does the check of a claim's residual flows.
+"""
 
 from __future__ import annotations
 

@@ -39,6 +39,8 @@ class Fault(NamedTuple):
 
 
 class Instance:
+    """Of a problem that `schema.check_problem` accepts."""
+
     def __init__(self, problem: Mapping[str, Any]) -> None:
         components = problem["components"]
         ends = [*problem["sources"].items(), *problem["sinks"].items()]
@@ -48,8 +50,6 @@ class Instance:
         units = {text: int(amount * self.scale) for text, amount in amounts.items()}
         self.demand = units[problem["demand"]]
         self.max_order: int | None = problem["max_order"]
-        if self.demand <= 0 or min(units.values()) < 0:
-            raise ValueError("the demand must be positive, and no capacity negative")
 
         self.elements: list[Element] = []
         self.arcs: list[Arc] = []
@@ -80,14 +80,15 @@ class Instance:
                 pairs += [] if part["directed"] else [(outlet(head), inlet(tail))]
             add(part["id"], part["capacity"], part["can_fail"], *pairs)
         self.index = {element.name: i for i, element in enumerate(self.elements)}
-        if len(self.index) < len(self.elements):
-            raise ValueError("two components share an id")
         for node, supply in problem["sources"].items():
             add(f"supply at {node}", supply, False, (SOURCE, inlet(node)))
         for node, load in problem["sinks"].items():
             add(f"load at {node}", load, False, (outlet(node), SINK))
         self.vertex_count = len(vertices) + 2
         self.failing = [i for i, element in enumerate(self.elements) if element.can_fail]
+
+    def members(self, names: Iterable[str]) -> Members:
+        return frozenset(self.index[name] for name in names)
 
     def names(self, members: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.elements[member].name for member in sorted(members))

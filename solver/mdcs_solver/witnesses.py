@@ -30,7 +30,7 @@ def formal_faults(instance: Instance, claim: Sequence[Members]) -> Iterator[tupl
         elif not members <= failing:
             name = instance.names(members - failing)[0]
             yield place, instance.fault("cannot_fail", members, f"holds {name}, which cannot fail")
-        elif len(members) > (instance.max_order or len(members)):
+        elif instance.max_order is not None and len(members) > instance.max_order:
             reason = f"has more than {instance.max_order} components"
             yield place, instance.fault("above_max_order", members, reason)
         seen.add(members)
@@ -68,8 +68,6 @@ def _elements_used(instance: Instance, flow: Flow) -> Members | None:
     """None unless this is a flow of d from source to sink within the capacities."""
     surplus = Counter({SOURCE: instance.demand, SINK: -instance.demand})
     for index, amount in dict(flow).items():
-        if not 0 <= index < len(instance.arcs) or type(amount) is not int:
-            return None
         arc = instance.arcs[index]
         if not 0 <= amount <= arc.weight:
             return None

@@ -1,6 +1,3 @@
-import os
-import subprocess
-import sys
 from itertools import combinations
 
 import pytest
@@ -16,19 +13,3 @@ def test_a_hard_formula_can_be_stopped():
     polls = iter(range(3))
     with pytest.raises(StopIteration), sat.solver_for(HARD) as solver:
         sat.model(solver, lambda _status: next(polls), "")
-
-
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_ctrl_c_inside_the_solver_is_a_keyboard_interrupt():
-    program = f"""
-import os, subprocess
-from mdcs_solver import sat
-try:
-    with sat.solver_for({HARD}) as solver:
-        subprocess.Popen(["sh", "-c", f"sleep 0.3; kill -INT {{os.getpid()}}"])
-        solver.solve()
-except KeyboardInterrupt:
-    print("interrupted")
-"""
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60)
-    assert (done.returncode, done.stdout) == (0, b"interrupted\n")

@@ -1,0 +1,99 @@
+"""Holding a file to its own figures, and to the problem that it says it answers."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from mdcs._errors import quoted
+from mdcs._model.problem import Problem
+from mdcs._numbers import nearest_decimal, spelled
+from mdcs._results.statement import Statement
+from mdcs_solver.instance import Fault
+
+_MOST_DIFFERENCES = 20
+
+
+def false_statements(
+    stated: Statement,
+    problem: Problem,
+    residual_flows: Sequence[Fraction | None],
+    check: Callable[[], None],
+) -> Iterator[Fault]:
+    """`residual_flows` has the true one of each set, or is empty if the file states none."""
+    if stated.problem and stated.problem is not problem:
+        own, given = _features(stated.problem), _features(problem)
+        differences = [key for key in given | own if own.get(key) != given.get(key)]
+        for key in differences[:_MOST_DIFFERENCES]:
+            yield Fault("other_problem", (), f"It was saved for a problem that differs in {key}")
+    truths = {
+        "demand": problem.demand,
+        "max_flow": problem.max_flow,
+        "max_order": problem.max_order,
+        "listed": len(stated.sets),
+    }
+    yield from _false_totals(stated, truths)
+    for names, order in zip(stated.sets, stated.orders, strict=False):
+        check()
+        if order is not None and not _agrees(order, len(names)):
+            yield _wrong("order", order, len(names), names)
+    for names, figure, flow in zip(
+        stated.sets, stated.residual_flows, residual_flows, strict=False
+    ):
+        check()
+        if figure is not None and flow is not None and not _agrees(figure, flow):
+            yield _wrong("residual_flow", figure, nearest_decimal(flow)[0], names)
+
+
+def false_counts(stated: Statement) -> Iterator[Fault]:
+    """These count the whole answer, so they can be judged only on a list that is meant as whole."""
+    by_order = Counter(str(order) for order in sorted(map(len, stated.sets)))
+    return _false_totals(stated, {"count": len(stated.sets), "count_by_order": dict(by_order)})
+
+
+def _false_totals(stated: Statement, truths: dict[str, Any]) -> Iterator[Fault]:
+    for key, figure in stated.totals:
+        if key in truths and not _agrees(figure, truths[key]):
+            yield _wrong(key, figure, truths[key])
+
+
+def _agrees(figure: Any, truth: Any) -> bool:
+    if isinstance(truth, dict):
+        return isinstance(figure, dict) and all(
+            _agrees(figure.get(key, "0"), truth.get(key, 0)) for key in truth | figure
+        )
+    if figure is None:
+        return truth is None or truth == Decimal("inf")  # JSON has no number for infinity
+    try:
+        return isinstance(figure, str) and bool(Decimal(figure) == truth)
+    except ArithmeticError:
+        return False
+
+
+def _wrong(key: str, figure: Any, truth: Any, names: Sequence[str] = ()) -> Fault:
+    said, true = quoted(_shown(figure)), _shown(truth)
+    subject = "has its" if names else "It has its"
+    return Fault("wrong_figure", tuple(names), f"{subject} {key} as {said}, but that is {true}")
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {each}" for key, each in value.items()) + "}"
+    return spelled(value) if isinstance(value, Decimal) else "null" if value is None else str(value)
+
+
+def _features(problem: Problem) -> dict[str, Any]:
+    """All that decides the sets. The name, the probabilities and the order of rows do not."""
+    features: dict[str, Any] = {
+        "the demand": problem.demand,
+        "--max-order": problem.max_order,
+        "the sources": dict(problem._sources),
+        "the sinks": dict(problem._sinks),
+    }
+    for part in problem._components:
+        ends = (part.tail, part.head) if part.directed else {part.tail, part.head}
+        features[f"component {part.id}"] = part.is_node, ends, part.capacity, part.can_fail
+    return features

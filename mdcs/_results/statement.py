@@ -1,0 +1,20 @@
+"""What a file says of its sets, beside listing them. Verification holds it to all of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from mdcs._model.problem import Problem
+
+
+@dataclass
+class Statement:
+    """Figures are as the file spells them, and None where it gives none."""
+
+    sets: list[list[str]] = field(default_factory=list)
+    orders: list[Any] = field(default_factory=list)  # one for each set, if they come from a file
+    residual_flows: list[Any] = field(default_factory=list)  # likewise
+    totals: list[tuple[str, Any]] = field(default_factory=list)  # such as ("count", "14")
+    is_partial: bool = False  # it admits that it lacks sets
+    problem: Problem | None = None

@@ -1,0 +1,54 @@
+"""One whole verification, from plain data to plain data, as the worker process runs it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from mdcs_solver import certificate, definition, theorem
+from mdcs_solver.flows import Router
+from mdcs_solver.instance import Fault, Instance, Poll
+
+# Theorem 2 has a constraint for each pair of cuts, so `auto` keeps it for small problems.
+_FEW_CUTS, _FEW_SETS, _FEW_COMPONENTS = 200, 2000, 200
+
+
+def judge(
+    problem: Mapping[str, Any],
+    sets: Sequence[Sequence[str]],
+    oracle: str,
+    folder: Path | None,
+    poll: Poll,
+) -> dict[str, list[Fault]]:
+    """The faults that each oracle finds. With none, a certificate is written into the folder."""
+    instance = Instance(problem)
+    claim = [instance.members(names) for names in sets]
+    verdicts = {}
+    if oracle != "theorem2":
+        judgement = definition.judge(instance, claim, poll, with_proof=folder is not None)
+        verdicts["definition"] = judgement.faults
+    is_small = len(claim) <= _FEW_SETS and len(instance.elements) <= _FEW_COMPONENTS
+    if oracle in ("theorem2", "both") or (oracle == "auto" and is_small):
+        cuts = theorem.minimal_cuts(instance, poll, _FEW_CUTS if oracle == "auto" else None)
+        if cuts is not None:
+            verdicts["theorem2"] = theorem.judge(instance, cuts, claim, poll)
+    if folder is not None and not any(verdicts.values()):
+        proof = judgement.proof or []
+        certificate.write(folder, problem, sets, judgement.witnesses, judgement.formula, proof)
+    return verdicts
+
+
+def residual_flows(
+    problem: Mapping[str, Any], sets: Sequence[Sequence[str]], poll: Poll
+) -> list[Fraction | None]:
+    """The maximum flow after each set has failed, or None where that meets the demand."""
+    instance = Instance(problem)
+    router, flows = Router(instance), []
+    for names in sets:
+        poll("checking the residual flows")
+        shortfall, _ = router.augment(router.without(instance.members(names)), instance.demand)
+        flows.append(instance.demand - shortfall)
+    amounts = {flow: Fraction(flow, instance.scale) for flow in set(flows) - {instance.demand}}
+    return [amounts.get(flow) for flow in flows]

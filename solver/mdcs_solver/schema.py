@@ -1,0 +1,112 @@
+"""What a certificate's documents may hold. The rest of the checker relies on this being checked.
+
+Each function raises ValueError, naming the field, unless its document is well formed.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+KINDS = ("link", "node", "generator")  # a generator is a link from the common source
+# No exponent, with which a few characters could stand for a number that fills the memory.
+_AMOUNT = re.compile(r"inf|[0-9]{1,2000}(\.[0-9]{1,2000})?")
+
+
+def check_problem(problem: Any) -> None:
+    _record(problem, "the problem", "name demand max_order sources sinks components")
+    _require(type(problem["name"]) is str, "name", "text")
+    demand, order = problem["demand"], problem["max_order"]
+    _amount(demand, "demand")
+    _require(re.search("[1-9]", demand), "demand", "finite and above 0")
+    _require(order is None or (type(order) is int and order > 0), "max_order", "null or above 0")
+    for role in "sources", "sinks":
+        _require(type(problem[role]) is dict and problem[role], role, "nodes with their amounts")
+        for amount in problem[role].values():
+            _amount(amount, f"each amount in {role}")
+    _distinct([*problem["sources"], *problem["sinks"]], "the terminals")
+    parts = _list(problem["components"], "components")
+    for part in parts:
+        _component(part)
+    _distinct([part["id"] for part in parts], "the components' ids")
+    _distinct([part["from"] for part in parts if part["kind"] == "node"], "the node components")
+
+
+def check_claim(claim: Any, ids: Iterable[str]) -> None:
+    _record(claim, "the claim", "cut_sets")
+    known = set(ids)
+    for entry in _list(claim["cut_sets"], "cut_sets"):
+        _record(entry, "each set", "components")
+        for name in _list(entry["components"], "each set's components"):
+            _require(type(name) is str and name in known, "each member", "a component's id")
+        _distinct(entry["components"], "a set's members")
+
+
+def check_witnesses(witnesses: Any, orders: list[int], vertices: int, arcs: int) -> None:
+    """`orders` has the size of each claimed set."""
+    _record(witnesses, "the witnesses", "flows cuts spares")
+    flows, cuts, spares = (_list(witnesses[key], key) for key in ("flows", "cuts", "spares"))
+    for flow in flows:
+        for pair in _list(flow, "each flow"):
+            _require(type(pair) is list and len(pair) == 2, "each entry of a flow", "a pair")
+            _require(type(pair[1]) is int, "each amount in a flow", "a whole number")
+        _indices([arc for arc, _ in flow], arcs, "a flow's arcs")
+    _require(len(cuts) == len(orders), "cuts", "one for each set")
+    for side in cuts:
+        _indices(side, vertices, "a cut's vertices")
+    for chosen in spares:
+        _indices(chosen, len(flows), "a set's spares")
+    _require(list(map(len, spares)) == orders, "spares", "one for each member of each set")
+
+
+def _component(part: Any) -> None:
+    _record(
+        part, "each component", "id kind from to directed capacity can_fail failure_probability"
+    )
+    for key in "id", "from", "to":
+        _require(type(part[key]) is str, f"each component's {key}", "text")
+    of = f"of component {part['id']!r}"
+    _require(part["kind"] in KINDS, f"kind {of}", f"one of {', '.join(KINDS)}")
+    _require(part["kind"] != "node" or part["from"] == part["to"], f"from and to {of}", "one node")
+    for key in "directed", "can_fail":
+        _require(type(part[key]) is bool, f"{key} {of}", "true or false")
+    _amount(part["capacity"], f"capacity {of}")
+    if (chance := part["failure_probability"]) is not None:
+        is_share = type(chance) in (int, float) and 0 <= chance <= 1
+        _require(is_share, f"failure_probability {of}", "null or from 0 to 1")
+
+
+def _record(value: Any, field: str, keys: str) -> None:
+    fits = type(value) is dict and value.keys() == set(keys.split())
+    _require(fits, field, f"an object with just these keys: {keys}")
+
+
+def _list(value: Any, field: str) -> list[Any]:
+    _require(type(value) is list, field, "a list")
+    return list(value)
+
+
+def _amount(value: Any, field: str) -> None:
+    _require(type(value) is str and _AMOUNT.fullmatch(value), field, 'text like "2.5" or "inf"')
+
+
+def _indices(values: Any, count: int, field: str) -> None:
+    fits = all(type(value) is int and 0 <= value < count for value in _list(values, field))
+    _require(fits, field, f"whole numbers from 0, below {count}")
+    _distinct(values, field)
+
+
+def _distinct(values: list[Any], field: str) -> None:
+    _require(len(set(values)) == len(values), field, "all different")
+
+
+def _require(holds: object, field: str, expected: str) -> None:
+    if not holds:
+        raise ValueError(f"{field} must be {expected}")
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A hook for `json.loads`. Readers differ on which value of a repeated key counts."""
+    _distinct([key for key, _ in pairs], "an object's keys")
+    return dict(pairs)
