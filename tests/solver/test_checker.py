@@ -6,7 +6,7 @@ import json
 import tempfile
 from fractions import Fraction
 from functools import reduce
-from itertools import product
+from itertools import combinations, product
 from operator import getitem
 from pathlib import Path
 
@@ -107,7 +107,7 @@ def test_malformed_problems():
         ("sinks",): [{}, None],
         ("sources", "s"): amounts,
         ("sinks", "t"): amounts,
-        ("components",): [{}, "", [NODE, NODE | {"id": "M"}]],
+        ("components",): [{}, "", [NODE, NODE | {"id": "M"}], [NODE | {"to": "t"}]],
         part: [None, list(NODE)],
         (*part, "surplus"): [1],
         (*part, "id"): ["B", 1, GONE],
@@ -145,7 +145,9 @@ def test_malformed_witnesses():
         ("flows", 0, 0): [[4], [4, 2, 0], 4, {0: 4, 1: 2}],
         ("flows", 0, 0, 0): [-2, 6, 4.0],
         ("flows", 0, 0, 1): [2.0, True, "2"],
+        ("cuts",): [[[0, 2]] * 3],
         ("cuts", 1): [GONE, {}, [0, 2, 3, 3], [False, 2, 3], [0, 2, 3, 5], [0, 2, 3, -1]],
+        ("spares",): [[[0], [0, 1], [0]]],
         ("spares", 1): [GONE, [0], [0, -1], [0, 2], [0, True]],
     }
     for path, values in wrong.items():
@@ -286,3 +288,37 @@ def test_formulas_are_those_of_the_first_release():
         result = certificate.recheck(STORED / name, quiet)
         sets = json.loads((STORED / name / "claim.json").read_text())["cut_sets"]
         assert (result.faults, result.count) == ([], len(sets))
+
+
+def test_long_and_gapped_sums_are_those_of_the_first_release():
+    """On each side of the length at which the counter is left out, and with digits that are void."""
+    cases = [([1] * 6251, 1), ([0, 2, 3], 4), ([2, 3], 5), ([1, 64, 64], 66), ([1, 128, 128], 192)]
+    cases += [([1] * (count - 1) + [60], 64) for count in (6250, 6251)]
+    sizes = []
+    for weights, bound in cases:
+        stated = formula.Formula()
+        stated.at_most([(stated.variable(), weight) for weight in weights], bound)
+        sizes.append(len(stated.clauses))
+    assert sizes == [18751, 4, 0, 13, 13, 99909, 99924]
+
+
+def test_each_oracle_on_every_claim_near_the_truth():
+    stored = STORED / "certificate-mixed"
+    mixed, claim = (json.loads((stored / f).read_text()) for f in ("problem.json", "claim.json"))
+    parallel = problem(*(link(s, "s", "t", s) for s in "2345"), demand="7")
+    huge = problem(*(link(s, "s", "t", f"{s}{s:0>20}") for s in "2345"), demand=f"7{6:0>20}")
+    for data, truth in [
+        (FORK, RIGHT),
+        (FORK | {"max_order": 1}, RIGHT[:1]),
+        (parallel, ["35", "45", "234"]),
+        (huge, ["35", "45", "234"]),
+        (mixed, [entry["components"] for entry in claim["cut_sets"]]),
+    ]:
+        truth = [tuple(names) for names in truth]
+        ids = [part["id"] for part in data["components"]]
+        false = [
+            names for k in (1, 2, 3) for names in combinations(ids[:5], k) if names not in truth
+        ]
+        for sets, wrong in (truth, []), ([], truth), (truth[1:], truth[:1]), (truth + false, false):
+            for faults in judging.judge(data, sets, "both", None, quiet).values():
+                assert sorted(fault.components for fault in faults) == sorted(wrong)
