@@ -53,6 +53,10 @@ _FLOWS: dict[str, list[tuple[str, Fraction | int, str]]] = {
     "vehicles an hour": [("veh/h", 1, "vph veh/hr vehicles/h vehicles/hour pcu/h pcu/hr pcph")],
     "vehicles a day": [("veh/d", 1, "vpd veh/day vehicles/day")],
 }
+# As in "10G" and "100M". Alone they could be multiples of anything, so they are not printed.
+_PORT_SPEEDS = {
+    prefix + rest: f"{prefix}bit/s" for prefix in "kKMGT" for rest in ("", "E", "bE", "b")
+}
 HOURS = {
     **dict.fromkeys(["s", "sec", "second", "seconds"], 1 / 3600),
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 1 / 60),
@@ -98,9 +102,15 @@ def flow_unit(text: str) -> FlowUnit | None:
     return unit
 
 
+def is_unit(text: str) -> bool:
+    return bool(flow_unit(text)) or any(
+        text.lower() in kind for kind in (HOURS, KILOMETRES, SHARES)
+    )
+
+
 def ratio(old: str, new: str) -> Fraction | None:
     """What turns an amount in one unit into one in the other. None if that is not known."""
-    first, second = flow_unit(old), flow_unit(new)
+    first, second = (flow_unit(_PORT_SPEEDS.get(text, text)) for text in (old, new))
     if first and second:
         return first.size / second.size if first.quantity == second.quantity else None
     return Fraction(1) if _folded(old) == _folded(new) else None

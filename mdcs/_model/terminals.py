@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from decimal import Decimal
+from unicodedata import normalize
 
 from mdcs._errors import InputError, listed, quoted, suggestion
 from mdcs._model.network import Network, Node
@@ -29,6 +30,10 @@ class NodeFinder:
                 self._by_label.setdefault(node.label, []).append(node.name)
 
     def find(self, wanted: object, role: str) -> str:
+        if not self._knows(wanted) and isinstance(wanted, str):
+            # A keyboard composes accents that a file may hold decomposed.
+            forms = (normalize("NFC", wanted), normalize("NFD", wanted))
+            wanted = next(filter(self._knows, forms), wanted)
         if not self._knows(wanted):
             if twins := [key for key in self._by_key if str(key) == str(wanted)]:
                 raise InputError(

@@ -147,7 +147,7 @@ def _parts(
             found += read_document(document, options, format)
             stems.append(document.stem)
     tables = [part for part in found if isinstance(part, Table)]
-    if any(pandapower.is_side_table(table.header) for table in tables):
+    if any(pandapower.kind_of(table.header) in ("bus", "switch", "t3") for table in tables):
         graphs = [part for part in found if isinstance(part, Network)]
         found = [*graphs, *pandapower.as_links(tables, options)]
     if not found:

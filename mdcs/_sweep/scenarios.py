@@ -14,15 +14,16 @@ from mdcs._model.posing import read_demand
 from mdcs._model.terminals import NodeFinder, TerminalSpec, exact_name
 from mdcs._numbers import EXACT, Number, spelled
 from mdcs._readers.common import columns
-from mdcs._readers.common.capacities import conversion, scaled_by
+from mdcs._readers.common.capacities import conversion, scaled_by, units_beside
 from mdcs._readers.common.document import ReadOptions
+from mdcs._readers.common.table import Table
 from mdcs._readers.reading import Source, side_table
 
 MAX_SCENARIOS = 1_000_000
 _NOTES = 3  # on ambiguous names; a long table would repeat them
 _NAMES = {
-    "source": "source from origin s",
-    "sink": "sink to target destination t",
+    "source": "source from origin s src",
+    "sink": "sink to target destination t dst dest",
     "demand": "demand d",
 }
 
@@ -77,17 +78,30 @@ def from_table(path: Source, options: ReadOptions, account: Account) -> list[Sta
         ends.append([name or None for name in names])
     column = table.find("demand", {}, _NAMES["demand"])
 
-    def demand(number: str, unit: str, _what: str) -> str:
-        if unit in ("", "%"):
-            return _spelled(number + unit)
-        return spelled(scaled_by(table, read_demand(number)[0], conversion(table, unit, 0)))
-
-    demands = table.measures(column, "demand", demand)
+    demands = [None] * len(table.rows) if column is None else _demands(table, column)
     if (title := columns.usual(table.header, "scenario case")) is not None:
         table.dismiss(title)
     table.subject = "scenario"
     table.close(_NAMES)
     return list(zip(*ends, demands, map(table.where, range(len(demands))), strict=True))
+
+
+def _demands(table: Table, column: int) -> Sequence[str | None]:
+    def measure(number: str, unit: str, _what: str) -> tuple[str, str]:
+        return (_spelled(number + unit) if unit == "%" else _spelled(number)), unit
+
+    heading = columns.unit(table.header[column])
+    stated = units_beside(table, column, {}) or [""] * len(table.rows)
+    demands: list[str | None] = []
+    for row, found in enumerate(table.measures(column, "demand", measure)):
+        amount, unit = found or (None, "")
+        if amount and stated[row] and unit == heading != "%":
+            unit = stated[row]
+            amount += "%" * (unit == "%")
+        if amount and unit not in ("", "%"):
+            amount = spelled(scaled_by(table, read_demand(amount)[0], conversion(table, unit, row)))
+        demands.append(amount)
+    return demands
 
 
 def all_pairs(network: Network) -> list[tuple[Any, Any]]:

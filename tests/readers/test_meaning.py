@@ -2,33 +2,19 @@
 
 import json
 import re
-import warnings
 import zipfile
 from decimal import Decimal
 from math import inf
 
 import networkx as nx
-import openpyxl
 import pandas as pd
 import pytest
+from readers.helpers import read, workbook
 
 import mdcs
 from support import EXAMPLES, PAPER, PAPER_ARGS
 
 GRID = (EXAMPLES / "grid.m").read_text()
-
-
-def read(*files, **options):
-    """Each link as `a>b 5` or `a-b 5`, and the notes as one text."""
-    with warnings.catch_warnings(record=True) as notes:
-        warnings.simplefilter("always")
-        network = mdcs.read_network(*files, **options)
-    drawn = [
-        f"{link.tail}{'>' if link.directed else '-'}{link.head} "
-        + ("?" if link.capacity is None else f"{float(link.capacity):g}")
-        for link in network._links
-    ]
-    return ", ".join(drawn), "\n".join(str(note.message) for note in notes)
 
 
 def yed(*arrows):
@@ -256,19 +242,6 @@ def test_matpower_links_beside_the_branches(file):
 def test_a_dispatchable_load(file):
     case = "mpc.bus = [1 3 0; 2 1 4];\nmpc.gen = [2 0 0 0 0 1 100 1 0 -4];\n"
     assert "line 2" in read(file(case + "mpc.branch = [1 2 0 0 0 5 0 0 0 0 1];"))[1]
-
-
-def workbook(tmp_path, edit=None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    if edit:
-        edit(book.worksheets[0])
-    book.save(tmp_path / "net.xlsx")
-    return tmp_path / "net.xlsx"
 
 
 HEADER = ["from", "to", "capacity", "status"]

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from mdcs import _units
 from mdcs._errors import InputError, listed, quoted
 from mdcs._numbers import EXACT, INFINITY, nearest_decimal, to_amount, to_decimal
-from mdcs._readers.common import columns, conventions
+from mdcs._readers.common import cells, columns, conventions
 from mdcs._readers.common.conventions import Way
 from mdcs._readers.common.document import ReadOptions
 from mdcs._readers.common.table import Table
@@ -42,15 +42,26 @@ def capacity_column(table: Table, options: ReadOptions) -> tuple[int | None, str
     return column, ""
 
 
+def capacity_key(table: Table, column: int) -> str:
+    key = columns.key(table.header[column])
+    return conventions.SAME_AS.get(key, key)
+
+
 def link_capacities(table: Table, column: int | None, options: ReadOptions) -> Amounts:
-    capacities = flow_amounts(table, column, "capacity", table.find("unit", options.columns))
+    capacities = flow_amounts(table, column, "capacity", options.columns)
     if column is None:
         return capacities
     name = table.header[column]
     if columns.key(name) in conventions.ZERO_IS_UNLIMITED and 0 in capacities:
         table.doubt(f"{quoted(name)} 0 is read as unlimited, as in MATPOWER.")
         capacities = [INFINITY if amount == 0 else amount for amount in capacities]
-    for factor_name in conventions.FACTORS.get(columns.key(name), "").split():
+    elif columns.key(table.used["from"]) in ("fbus", "frombus") and 0 in capacities:
+        table.doubt(
+            f"{quoted(name)} 0 is read as carrying nothing. If it means unlimited, as in MATPOWER, "
+            "call the column rateA.",
+            capacities.index(Decimal(0)),
+        )
+    for factor_name in conventions.FACTORS.get(capacity_key(table, column), "").split():
         factors = _factors(table, factor_name, default=1)
         capacities = list(map(_times, capacities, factors))
         if factor_name == "parallel" and set(factors) != {1}:
@@ -61,7 +72,9 @@ def link_capacities(table: Table, column: int | None, options: ReadOptions) -> A
 
     lanes = table.find("lanes", options.columns)
     is_gmns = columns.key(table.used["from"]) == "fromnodeid" and columns.key(name) == "capacity"
-    is_per_lane = is_gmns or bool(columns.words(name) & {"lane", "ln", "vphpl"})
+    is_per_lane = is_gmns or bool(columns.words(name) & {"lane", "ln", "vphpl", "pcphpl"})
+    if lanes is None and is_per_lane and not is_gmns:
+        table.doubt(f"{quoted(name)} is per lane, so each link counts as one. Add a column lanes.")
     if lanes is None or not (is_per_lane or "lanes" in options.columns):
         return capacities
     table.remark("capacity is per lane, and missing where lanes are missing")
@@ -95,27 +108,43 @@ def between(least: Decimal, most: Decimal) -> tuple[Way, Decimal, bool]:
     return Way.BOTH, min(most, least.copy_abs()), most == least.copy_abs()
 
 
-def flow_amounts(
-    table: Table, column: int | None, role: str, unit_column: int | None = None
-) -> Amounts:
+def units_beside(table: Table, column: int, chosen: Mapping[str, str]) -> list[str] | None:
+    """Each row's unit. A plain `unit` may be of something else, so it has to hold a known one."""
+    own = None if "unit" in chosen else columns.unit_of(table.header, column)
+    if own is None:
+        own = table.find("unit", chosen)
+        if own is None or not (
+            "unit" in chosen or any(map(_units.flow_unit, table.spellings(own)))
+        ):
+            return None
+    return ["" if text in cells.BLANKS else text for text in table.texts(own, "unit")]
+
+
+def flow_amounts(table: Table, column: int | None, role: str, chosen: Mapping[str, str]) -> Amounts:
     """A column's amounts in the network's unit, which is the first that any table states."""
     measures = table.measures(column, role, _measure)
     if column is None:
         return [None] * len(measures)
-    if unit_column is not None and any(map(_units.flow_unit, table.spellings(unit_column))):
-        stated = table.texts(unit_column, "unit")
-        measures = [m and (m[0], unit or m[1]) for m, unit in zip(measures, stated, strict=True)]
+    heading = columns.unit(table.header[column])
+    if stated := units_beside(table, column, chosen):
+        measures = [
+            m and (m[0], unit if unit and m[1] == heading else m[1])
+            for m, unit in zip(measures, stated, strict=True)
+        ]
     # Nothing and no limit are the same in every unit.
     units = list(dict.fromkeys(m[1] for m in measures if m and m[0] and m[0].is_finite()))
+    units.sort(key=heading.__ne__)  # the heading's is the one that its reader expects
     if "" in units and units[1:]:
         row = next(r for r, m in enumerate(measures) if m and 0 < m[0] < INFINITY and not m[1])
         raise InputError(f"{table.where(row)}: the {role} has no unit, though others do. Add it.")
 
     account = table.account
-    implied = conventions.IMPLIED_UNITS.get(columns.key(table.header[column]), "")
+    implied = conventions.IMPLIED_UNITS.get(capacity_key(table, column), "")
     ratios: dict[str, Fraction] = {}
     for unit in units:
         row = next(r for r, m in enumerate(measures) if m and m[1] == unit)
+        if unit != heading and not _units.flow_unit(unit) and not account.stated_unit:
+            table.doubt(f"{quoted(unit)} is taken as the unit, also of the demand.", row)
         if unit or implied:
             ratios[unit] = conversion(table, unit or implied, row)
         elif account.unit and not table.subject:
@@ -140,7 +169,8 @@ def conversion(table: Table, unit: str, row: int) -> Fraction:
             f"{quoted(account.stated_unit)}. Give all the amounts in one unit."
         )
     if ratio != 1:
-        table.doubt(f"converted {_units.symbol(unit)} to {account.unit}, the unit of the answer.")
+        old, new = map(_units.symbol, (unit, account.stated_unit))
+        table.doubt(f"converted {old} to {new}, the unit of the answer.")
     return ratio
 
 

@@ -18,18 +18,21 @@ _SUFFIXES = (
 )
 _UNIT = re.compile(
     r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|\s*(%)\s*$|[ _](per[ _].+)$"
+    r"|\s*(/\s*\d*\s*(?:km|mi|mile|yr|year)\b.*)$"
     rf"|(?:[ _]in)?(?:, |[ _/]+)({'|'.join(_SUFFIXES.split())}|(?:l|m3|[kmgt]bit|[kmgt]b)/\w+)$",
     re.IGNORECASE,
 )
 # Neo4j's import puts a type after each name.
-_TYPE = re.compile(r"(?<=.):(int|long|short|float|double|boolean|string)$", re.IGNORECASE)
+_TYPE = re.compile(r"(?<=.):(int|long|short|byte|float|double|boolean|string)$", re.IGNORECASE)
 
 
 @lru_cache(4096)
 def _parts(name: str) -> tuple[str, str]:
     plain = _TYPE.sub("", unicodedata.normalize("NFKC", name[:200]))
-    if re.match(r"\w+:ID\b", plain):
-        return "id", ""
+    if field := re.match(r"\w*:(ID|START_ID|END_ID)\b", plain):
+        return field[1], ""
+    if plain.endswith(":IGNORE"):
+        return "comment", ""
     match = _UNIT.search(plain)
     return (plain[: match.start()], "".join(match.groups("")).strip()) if match else (plain, "")
 
@@ -76,6 +79,11 @@ def usual(header: Sequence[str], names: str) -> int | None:
     return next((keys.index(name) for name in names.split() if name in keys), None)
 
 
+def unit_of(header: Sequence[str], column: int) -> int | None:
+    """The column that is named after this one and gives its unit, as `speed_unit` does."""
+    return usual(header, " ".join(key(header[column]) + end for end in ("unit", "units", "uom")))
+
+
 def capacity_candidates(header: Sequence[str]) -> list[int]:
     keys = _keys(header)
     for best in "capacity", conventions.ZERO_IS_UNLIMITED[0]:
@@ -116,7 +124,8 @@ def near_miss(name: str, roles: Mapping[str, str]) -> str | None:
         for spelling in (*_long(role.split("_")), *_long(names.split()), role.replace("_", ""))
     }
     near = difflib.get_close_matches(key(name), role_of, n=1, cutoff=_NEAR)
-    return role_of[near[0]] if near else None
+    is_exact = any(key(name) in names.split() for names in roles.values())
+    return role_of[near[0]] if near and not is_exact else None
 
 
 def _long(names: Iterable[str]) -> list[str]:

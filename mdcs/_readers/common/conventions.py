@@ -31,8 +31,9 @@ NAMES = {
     "unit": "capacityunit capacityunits unit units uom",
     "directed": "directed isdirected oneway",
     "can_fail": "canfail",
-    "in_service": "inservice status stat brstatus active",
-    "lanes": "lanes",
+    "in_service": "inservice status stat brstatus linkstatus linestatus operstatus active "
+    "isactive enabled operational",
+    "lanes": "lanes numberoflanes numlanes nlanes lanecount",
     "length": "length",
     "failure_probability": "failureprobability probabilityoffailure failureprob failprob pfail "
     "unavailability forcedoutagerate downtime",
@@ -55,9 +56,12 @@ CAPACITY_WORDS = _words("capacity capacities rating ratings")
 OTHER_THAN_CAPACITY = _words("""
     condition voltage volt kv pressure risk safety fire credit quality pavement insulation health
     criticality temperature used usage utilisation utilization factor ratio unit units cost source
-    type class category storage bar psi % pu""")
+    type class category storage bar psi % pu id date star customer seismic pci hazard structural
+    inspection priority score""")
 # PyPSA, MATPOWER and the Internet Topology Zoo fix these units.
 IMPLIED_UNITS = {"snom": "MVA", "pnom": "MW", "linkspeedraw": "bit/s"}
+# PyPSA's optimised sizes stand in for the nominal ones.
+SAME_AS = {"snomopt": "snom", "pnomopt": "pnom"}
 # MATPOWER's ratings, also in ANDES and PowerModels. The first is the one for normal operation.
 ZERO_IS_UNLIMITED = ("ratea", "rateb", "ratec")
 # What multiplies each capacity: PyPSA's share of the nominal power, and pandapower's derating
@@ -84,15 +88,22 @@ def _ways(forward: str, backward: str, both: str) -> dict[str, Way]:
 YES, NO = "true yes y t 1 1.0 wahr vrai ja oui", "false no n f 0 0.0 falsch faux nein non"
 # The columns that say which way a link goes, by priority. One is used only if all its values fit.
 DIRECTIONS = {
-    # Gephi
-    "type": _ways("directed", "", "undirected mutual"),
+    # Gephi's is the first.
+    **dict.fromkeys(
+        ["type", "edgetype", "linktype"],
+        _ways("directed oneway unidirectional", "", "undirected mutual twoway bidirectional"),
+    ),
+    "arrows": _ways("to", "from", "tofrom fromto"),  # vis.js
+    "duplex": _ways(f"simplex {NO}", "", f"full fullduplex duplex {YES}"),
+    "unidirectional": _ways(YES, "", NO),
     # The numbers are AequilibraE's and TransCAD's; FT, TF and B are those of GIS road layers.
     **dict.fromkeys(
         ["direction", "dir", "directionality", "flowdirection"],
         _ways(
-            "1 1.0 forward forwards fwd ft ab -> --> => → oneway directed unidirectional uni",
-            "-1 -1.0 backward backwards reverse reversed rev tf ba <- <-- <= ←",
-            "0 0.0 both bothways b <-> <--> <=> ↔ twoway undirected bidirectional bidir bi",
+            "1 1.0 forward forwards fwd ft ab atob -> --> => → oneway directed unidirectional uni",
+            "-1 -1.0 backward backwards reverse reversed rev tf ba btoa <- <-- <= ←",
+            "0 0.0 both bothways bothdirections b <-> <--> <=> ↔ twoway undirected bidirectional "
+            "bidir bi",
         ),
     ),
     **dict.fromkeys(
@@ -102,16 +113,19 @@ DIRECTIONS = {
     # GMNS. Its -1 says that the geometry is drawn backwards, not that traffic runs so.
     "dirflag": _ways("1 1.0 -1 -1.0", "", "0 0.0"),
 }
-ONE_WAY = _ways(YES, "-1", NO)  # -1 is OpenStreetMap's
-OSMNX_SIGNS = _words("osmid reversed key")
+ONE_WAY = _ways(f"{YES} ft", "-1 tf", f"{NO} b both")  # -1 is OpenStreetMap's
+OSMNX_SIGNS = _words("osmid reversed key highway")
 GMNS_SIGNS = _words("directed dirflag lanes freespeed")
 
 # Not open and closed, which mean the opposite for a valve and for a breaker.
 IN_SERVICE = {
-    **dict.fromkeys([*YES.split(), "up", "on", "online", "active", "inservice"], True),
-    **dict.fromkeys([*NO.split(), "down", "off", "offline", "inactive", "outofservice"], False),
+    **dict.fromkeys(f"{YES} up on online active inservice enabled operational".split(), True),
+    **dict.fromkeys(
+        f"{NO} down off offline inactive outofservice disabled decommissioned".split(), False
+    ),
 }
-ANDES_STATUS = "u"
+# A status only if every value is one: ANDES' `u` is also an end, and a state is also a place.
+MAYBE_STATUS = "u state linkstate service"
 
 # What cannot change an answer. First, whole names.
 HARMLESS = _words("""
@@ -126,7 +140,10 @@ HARMLESS = _words("""
     rowwidth grade toll parking alloweduses jurisdiction power freeflowtime fftt freespeed
     linkspeed linkspeedunits linklabel linknote linktype internal hyperedge
     selected sharedname sharedinteraction interaction suid timeset graphics labelgraphics
-    labelanchor fill outline group vx vy fx fy ignore labels""")
+    labelanchor fill outline group vx vy fx fy labels bearing frombiway islink
+    shiftdegree shiftmvdegree shiftlvdegree oltc vectorgroup maxvmpu minvmpu shutdowncost
+    minuptime mindowntime uptimebefore downtimebefore rftpu xftpu rtfpu xtfpu gfpu bfpu gtpu btpu
+    vnmvkv vkhv vkmv vklv vkrhv vkrmv vkrlv tapmin tapmax""")
 # Then any name that has one of these words, and none of the alarming ones.
 HARMLESS_WORDS = _words("""
     id name label description comment comments note notes remark remarks type kind class category
@@ -142,6 +159,12 @@ ALARMING_WORDS = _words("""
     disabled planned service active fail fails failure failures outage outages fault repair
     restore restoration down downtime prob probability availability reliability risk srlg duct
     conduit direction directed oneway way parallel circuits count unit units sink extendable""")
+# A column with a harmless name, such as Type or Remarks, is not harmless if a cell says this.
+ALARMING_CELL = (
+    r"^(down|off|offline|inactive|disabled|closed|failed|planned|proposed|future|retired|removed"
+    r"|(un)?directed|(uni|bi)directional)$"
+    r"|\b(out.of.service|not in (service|use)|decommissioned|abandoned|under construction|one.?way)"
+)
 # These change nothing while every row has the value given.
 NEUTRAL = {
     **dict.fromkeys(["efficiency", "smaxpu", "pmaxpu", "df", "parallel"], _words("1 1.0")),
@@ -152,7 +175,10 @@ NEUTRAL = {
 }
 HARMLESS_SHEETS = _words("""
     readme notes note legend about info cover contents changelog history license licence sources
-    metadata help instructions documentation description basemva parameters dtypes""")
+    metadata help instructions documentation description basemva parameters dtypes
+    crs meta network snapshots""")
+# pandapower's results, catalogues of types, costs and drawings.
+HARMLESS_SHEET_FORMS = r"res_\w+|\w+_(std_types|cost|geodata)"
 
 # Formats that are not read: what gives each away, and what to do instead.
 _AS_TABLE = "Export its links as CSV"

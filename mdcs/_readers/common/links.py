@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from itertools import compress
 
 from mdcs._errors import InputError, quoted
 from mdcs._model.network import Link, Network
 from mdcs._numbers import counted
 from mdcs._readers.common import cells, columns, conventions
-from mdcs._readers.common.capacities import capacity_column, dispatch_limits, link_capacities
+from mdcs._readers.common.capacities import (
+    capacity_column,
+    capacity_key,
+    dispatch_limits,
+    link_capacities,
+)
 from mdcs._readers.common.conventions import Way
 from mdcs._readers.common.direction import stated_ways
 from mdcs._readers.common.document import ReadOptions
@@ -23,11 +29,16 @@ def network_of(table: Table, options: ReadOptions) -> Network:
     if ends is None or not table.rows:
         raise InputError(f"{table.source}: it has no links. Check that it is the right file.")
     tails, heads = map(table.filled_names, ends, ("from", "to"))
+    if "osmid" in map(columns.key, table.header):
+        # OSMnx's undirected graphs have both from and to, and u and v.
+        for end in {columns.usual(table.header, name) for name in "uv"}:
+            if end is not None:
+                table.dismiss(end)
     ids = _ids(table, options, ends)
     column, doubt = capacity_column(table, options)
     capacities = link_capacities(table, column, options)
     ways = stated_ways(table, options, tails, heads)
-    if columns.key(table.used.get("capacity", "")) == "pnom" and not any(ways):
+    if column is not None and capacity_key(table, column) == "pnom" and not any(ways):
         limits = dispatch_limits(table, capacities)
         ways, capacities = [way for way, _ in limits], [capacity for _, capacity in limits]
     if Way.BACKWARD in ways:
@@ -74,15 +85,18 @@ def _in_service(table: Table, options: ReadOptions, ends: tuple[int, int]) -> li
     if "in_service" in options.columns:
         found = [table.find("in_service", options.columns)]
     else:
-        names = f"{conventions.NAMES['in_service']} {conventions.ANDES_STATUS}"
+        names = f"{conventions.NAMES['in_service']} {conventions.MAYBE_STATUS}"
         found = [columns.usual(table.header, name) for name in names.split()]
     kept = [True] * len(table.rows)
     for column in found:
         if column is None or column in ends:
             continue
         name = quoted(table.header[column])
-        words = {_word(text) for text in table.spellings(column) - cells.SPOILED}
+        words = set(map(_word, table.spellings(column) - cells.SPOILED))
+        is_doubtful = columns.key(table.header[column]) in conventions.MAYBE_STATUS.split()
         if "in_service" not in options.columns and not words <= conventions.IN_SERVICE.keys():
+            if is_doubtful:
+                continue
             table.explain(
                 column,
                 f"ignored {name}, which is not yes and no, so every link counts as in service.",
@@ -96,7 +110,7 @@ def _in_service(table: Table, options: ReadOptions, ends: tuple[int, int]) -> li
 
 
 def _word(text: str) -> str:
-    return text.casefold().replace(" ", "").replace("_", "")
+    return re.sub(r"[ _]|\b-", "", text.casefold())
 
 
 def _is_in_service(text: str, what: str) -> bool:

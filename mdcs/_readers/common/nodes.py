@@ -40,7 +40,7 @@ def nodes_of(table: Table, capacity: int | None) -> list[Node]:
                 for name, text in zip(ids, labels, strict=True)
             ],
             _positions(table),
-            flow_amounts(table, capacity, "capacity", table.find("unit", {})),
+            flow_amounts(table, capacity, "capacity", {}),
             table.flags(table.find("can_fail", {}), "can_fail"),
             failure_probabilities(table, {}),
         )

@@ -10,6 +10,7 @@ from mdcs._model.account import Account
 from mdcs._numbers import counted
 from mdcs._readers.common import cells, columns
 from mdcs._readers.common.table import MAX_ROWS, Table
+from mdcs._units import is_unit
 
 NumberedRow = tuple[int, list[str]]
 HeaderTest = Callable[[Sequence[str]], bool]
@@ -37,6 +38,12 @@ def under_header(
         like_rows = [row for row in above if _is_like_a_row(row, header)]
         if _is_a_link(header, table.rows + like_rows, bool(like_rows)):
             return None
+        if _may_be_a_link(header, table.rows):
+            table.doubt(
+                f"line {line} is read as the header, though it names two nodes. If it is a link, "
+                "put a header such as from,to above it."
+            )
+        _lift_units(table)
         if any(cells.is_number(cell) for row in like_rows for cell in row):
             table.doubt(f"skipped {counted(len(like_rows), 'row')} above the header.")
         elif above:
@@ -65,12 +72,34 @@ def _is_a_link(header: list[str], others: list[list[str]], has_rows_above: bool)
     return any(row[end] == header[end] for row in others for end in ends if end < len(row))
 
 
+def _may_be_a_link(header: list[str], rows: list[list[str]]) -> bool:
+    """With no other known name in it, only the nodes tell against a header `source,sink`."""
+    ends = columns.ends(header, {})
+    if ends is None or any(map(columns.is_harmless, header)) or columns.capacity_candidates(header):
+        return False
+    return all(any(row[end] == header[end] for row in rows) for end in ends)
+
+
+def _lift_units(table: Table) -> None:
+    """A first row of nothing but units belongs to the header."""
+    units = [cell.strip("()[]") for cell in table.rows[0]] if table.rows else []
+    ends = columns.ends(table.header, {}) or (0,)
+    stated = set(units) - cells.BLANKS
+    if stated and all(units[end] in cells.BLANKS for end in ends) and all(map(is_unit, stated)):
+        for column, unit in enumerate(units):
+            if unit in stated and unit != columns.unit(table.header[column]):
+                table.header[column] += f" ({unit})"
+        table.remark(f"{table.row_word} {table.lines[0]} gives the units")
+        del table.rows[0], table.lines[0]
+
+
 def _fill(table: Table, rows: Iterable[NumberedRow], is_sheet: bool) -> None:
     header = table.header
     while not header[-1]:
         header.pop()
     width = len(header)
     named = [column for column, name in enumerate(header) if name] if "" in header else []
+    restart = 0  # the number of rows above the last repeat of the header
     for line, row in rows:
         is_comment = row[0].startswith("#") and row[0] not in cells.SPOILED
         if is_comment and width > 1 and not any(row[1:]):
@@ -91,6 +120,7 @@ def _fill(table: Table, rows: Iterable[NumberedRow], is_sheet: bool) -> None:
         if named and not any(row[column] for column in named):
             _pass_over_remark(table, max(row))
         elif row == header:
+            restart = len(table.rows)
             table.account.remarks.append(
                 f"{table.source}, line {line}: skipped a repeat of the header"
             )
@@ -101,6 +131,13 @@ def _fill(table: Table, rows: Iterable[NumberedRow], is_sheet: bool) -> None:
                 raise InputError(
                     f"{table.source}: it has over {MAX_ROWS:,} rows. Use a part of it."
                 )
+    again = table.rows[restart:] if restart else []
+    if again and set(map(tuple, table.rows[:restart])).issuperset(map(tuple, again)):
+        table.doubt(
+            "the rows under this second header repeat earlier ones, so each counts twice. If it is "
+            "the same table, give it once.",
+            restart,
+        )
 
 
 def _pass_over_remark(table: Table, remark: str) -> None:

@@ -6,6 +6,7 @@ so a reader cannot drop one without a word.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,6 +20,7 @@ from mdcs._readers.common import cells, columns, conventions
 T = TypeVar("T")
 
 MAX_ROWS = 5_000_000
+_LONGEST_REMARK = 200  # longer cells are geometry, which is slow to search
 
 
 @dataclass
@@ -168,6 +170,7 @@ class Table:
             is_harmless = self._is_idle(column) or (
                 columns.is_harmless(name)
                 and not (lacks_capacity and columns.key(name) in conventions.MAYBE_CAPACITY)
+                and not self._sounds_alarming(column)
             )
             self.account.pass_over(self.source, self._title(column), is_harmless)
             meant = None if is_harmless else columns.near_miss(name, roles)
@@ -176,6 +179,14 @@ class Table:
 
     def _title(self, column: int) -> str:
         return f"{self.subject} {self.header[column] or f'column {column + 1}'}".strip()
+
+    def _sounds_alarming(self, column: int) -> bool:
+        remarks = (
+            text
+            for text in self.spellings(column)
+            if text[0].isalpha() and len(text) <= _LONGEST_REMARK
+        )
+        return bool(re.search(conventions.ALARMING_CELL, "\n".join(remarks).lower(), re.MULTILINE))
 
     def _is_idle(self, column: int) -> bool:
         """Whether a column is empty, holds only a default, or is the index that pandas writes."""

@@ -11,6 +11,7 @@ from mdcs._errors import quoted
 from mdcs._model.network import Link
 
 _SHORTEST_REPEAT = 3  # fewer equal rows are likely to be parallel circuits
+_TYPOGRAPHY = str.maketrans("\u2010\u2012\u2013\u2014\u2212\u2018\u2019", "-----''", "\ufe0f\u034f")
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0*)?")
 
 
@@ -30,7 +31,7 @@ def similar_names(names: Iterable[str]) -> Iterator[str]:
 def _bare(name: str) -> str:
     if name.isascii() and name.isalnum():
         return name.lstrip("0") if name.isdigit() else name.lower()
-    plain = unicodedata.normalize("NFKC", name).casefold()
+    plain = unicodedata.normalize("NFKC", name).casefold().translate(_TYPOGRAPHY)
     plain = "".join(c for c in plain if not c.isspace() and unicodedata.category(c)[0] != "C")
     number = _WHOLE_NUMBER.fullmatch(plain)
     return number[1].lstrip("0") if number else plain
@@ -57,15 +58,24 @@ def repeated_table(parts: Sequence[Sequence[Link]]) -> Iterator[str]:
         if len(links) >= 2 * _SHORTEST_REPEAT and links[0][1:3] != links[1][1:3]
     ]
     others = [(first, second) for place, first in enumerate(parts) for second in parts[:place]]
-    for first, second in halves + [pair[::-1] for pair in others]:
-        if first and len(first) == len(second) and _have_the_same_ends(first, second):
-            yield (
-                f"{second[0].origin}: these links repeat those from {first[0].origin} on, so each "
-                "counts twice. If it is the same table, give it once."
-            )
+    repeats = [pair for pair in halves if _have_the_same_ends(*pair)]
+    repeats += [(a, b) for b, a in others if _have_the_same_ends(a, b) or _mostly_overlap(a, b)]
+    for first, second in repeats:
+        yield (
+            f"{second[0].origin}: these links repeat those from {first[0].origin} on, so each "
+            "counts twice. If it is the same table, give it once."
+        )
+
+
+def _mostly_overlap(first: Sequence[Link], second: Sequence[Link]) -> bool:
+    """As an older and a newer copy of one table do."""
+    shared = Counter(link[1:4] for link in first) & Counter(link[1:4] for link in second)
+    return 2 * shared.total() > max(len(first), len(second))
 
 
 def _have_the_same_ends(first: Sequence[Link], second: Sequence[Link]) -> bool:
+    if len(first) != len(second) or len(first) < _SHORTEST_REPEAT:
+        return False
     if not any(link[1:3] == first[0][1:3] for link in second):
         return False
     return Counter(link[1:3] for link in first) == Counter(link[1:3] for link in second)

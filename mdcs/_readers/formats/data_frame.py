@@ -25,7 +25,10 @@ def table_of(frame: Any, account: Account, is_header: HeaderTest, form: str) -> 
     header = [str(name).strip() for name in frame.columns]
     if not is_header(header):
         raise InputError(f"The {NAME} has the columns {listed(header)}. It needs such as {form}.")
-    values = frame.astype(object).where(frame.notna(), "")
+    # As a Python float, a float32's 0.1 would be 0.10000000149.
+    short = {name: str for name, kind in frame.dtypes.items() if str(kind).lower() == "float32"}
+    widened = frame.astype(short).astype(dict.fromkeys(short, "Float64")) if short else frame
+    values = widened.astype(object).where(frame.notna(), "")
     rows = [list(map(_text, row)) for row in values.itertuples(index=False, name=None)]
     return Table(NAME, NAME, account, header, rows, list(range(len(rows))), "row", likely_mark=".")
 

@@ -23,6 +23,9 @@ def read(document: Document, options: ReadOptions) -> Network:
     content = _graph_in(document, _parsed(document))
     links = next(key for key in _LINK_LISTS if key in content)
     directed = content.pop("directed", None)
+    if directed is None and isinstance(settings := content.get("options"), dict):  # Graphology
+        kind = settings.get("type")
+        directed = kind == "directed" if kind in ("directed", "undirected") else None
     graph = Graph(
         _records(document, content.pop("nodes", []), "nodes"),
         _records(document, content.pop(links), "links"),
@@ -69,7 +72,7 @@ def _graph_in(document: Document, content: Any) -> dict[str, Any]:
         raise document.error(
             None, "it is a result, not a network. Give it to verify --claim or export --result."
         )
-    if not content.keys() & set(_LINK_LISTS):
+    if not content.keys() & {*_LINK_LISTS, "adjacency"}:
         inner = content.pop("elements" if "elements" in content else "graph", None)
         if isinstance(inner, list):  # Cytoscape's has the nodes too: data without a source
             is_node = [isinstance(e, dict) and _is_cytoscape_node(e) for e in inner]
@@ -123,6 +126,8 @@ def _records(document: Document, entries: Any, what: str) -> list[Record]:
     for number, entry in enumerate(entries, 1):
         if what == "nodes" and not isinstance(entry, dict):
             entry = {"id": entry}
+        if isinstance(entry, list) and len(entry) in (2, 3):
+            entry = _listed_link(document, *entry)
         if not isinstance(entry, dict):
             raise document.error(
                 None, f'link {number} is no object. Write it as {{"from": "a", "to": "b", ...}}.'
@@ -131,6 +136,16 @@ def _records(document: Document, entries: Any, what: str) -> list[Record]:
             entry = dict(zip("xy", position, strict=False)) | entry
         records.append((number, _flat(document, entry, _HOLDERS)))
     return records
+
+
+def _listed_link(document: Document, tail: Any, head: Any, more: Any = None) -> dict[str, Any]:
+    """A link as NetworkX lists it: two ends, and its attributes or one number."""
+    if more is not None and not isinstance(more, dict):
+        note = f"{document.name}: guessed that the third value of each link is the capacity."
+        if note not in document.account.doubts:
+            document.account.doubts.append(note)
+        more = {"capacity": more}
+    return (more or {}) | {"source": tail, "target": head}
 
 
 def _flat(document: Document, entry: dict[str, Any], holders: tuple[str, ...]) -> dict[str, str]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from decimal import Context
 
+from mdcs._errors import InputError
 from mdcs._numbers import counted, spelled, to_amount
 from mdcs._readers.common import columns
 from mdcs._readers.common.cells import TypedNumber
@@ -16,17 +17,21 @@ from mdcs._readers.common.document import ReadOptions
 from mdcs._readers.common.table import Table
 
 _DIGITS = Context(prec=9)  # √3 has no exact decimal
+_BRANCHES: tuple[str, ...] = ("l", "t", "t3")
 _SIGNS = {
     "switch": {"bus", "element", "et", "closed"},
     "bus": {"vnkv", "inservice"},
-    "l": {"frombus", "tobus", "maxi"},  # these two are the values of a switch's `et`
+    "l": {"frombus", "tobus", "maxi"},  # these three are the values of a switch's `et`
     "t": {"hvbus", "lvbus", "sn"},
+    "t3": {"hvbus", "mvbus", "lvbus", "snhv", "snmv", "snlv"},
 }
 
 
 def kind_of(header: Sequence[str]) -> str | None:
     keys = set(map(columns.key, header))
-    return next((kind for kind, signs in _SIGNS.items() if signs <= keys), None)
+    kind = next((kind for kind, signs in _SIGNS.items() if signs <= keys), None)
+    # A shunt has a voltage too, and stands at a bus. So does a table of links with a voltage.
+    return None if kind == "bus" and ("bus" in keys or columns.ends(header, {})) else kind
 
 
 def is_side_table(header: Sequence[str]) -> bool:
@@ -35,9 +40,21 @@ def is_side_table(header: Sequence[str]) -> bool:
 
 def as_links(tables: Sequence[Table], options: ReadOptions) -> list[Table]:
     """The tables of links, with the buses and the switches worked in."""
-    by_kind = {kind_of(table.header): table for table in tables}
-    branches = {kind: by_kind[kind] for kind in "lt" if kind in by_kind}
+    by_kind: dict[str | None, Table] = {}
+    for table in tables:
+        kind = kind_of(table.header)
+        if kind and by_kind.setdefault(kind, table) is not table:
+            raise InputError(
+                f"{table.source}: it is a second table like {by_kind[kind].source}, and "
+                "pandapower's tables refer to each other by row. Give one of each kind."
+            )
+    branches = {kind: by_kind[kind] for kind in _BRANCHES if kind in by_kind}
     links = [table for table in tables if not is_side_table(table.header)]
+    if "t3" in branches:
+        _as_windings(branches["t3"])
+    for table in links:
+        if {"rftpu", "sn"} <= set(map(columns.key, table.header)):
+            table.doubt("an impedance's sn_mva is read as its limit, though it is only a base.")
     if switches := by_kind.get("switch"):
         _open_switches(switches, branches)
         links += _couplers(switches)
@@ -77,11 +94,40 @@ def _keep(table: Table, kept: list[bool], why: str) -> None:
 def _open_switches(switches: Table, branches: dict[str, Table]) -> None:
     kinds, elements = (switches.names(_column(switches, key), key) for key in ("et", "element"))
     closed = switches.flags(_column(switches, "closed"), "closed")
-    rows = zip(kinds, elements, closed, strict=True)
-    opened = {(kind, element) for kind, element, flag in rows if flag is False}
+    rows = zip(
+        kinds, elements, switches.names(_column(switches, "bus"), "bus"), closed, strict=True
+    )
+    # A transformer with three windings loses only the one at the switch's bus.
+    opened = {
+        (kind, element, bus if kind == "t3" else "")
+        for kind, element, bus, flag in rows
+        if flag is False
+    }
     for kind, table in branches.items():
-        kept = [(kind, number) not in opened for number in _index(table)]
+        buses = [row[_column(table, "hvbus")] if kind == "t3" else "" for row in table.rows]
+        kept = [(kind, *place) not in opened for place in zip(_index(table), buses, strict=True)]
         _keep(table, kept, "behind an open switch")
+
+
+def _as_windings(table: Table) -> None:
+    """A transformer with three windings is a link from each of its buses to a star point."""
+    sides = ("hv", "mv", "lv")
+    own = [(_column(table, f"{side}bus"), _column(table, f"sn{side}")) for side in sides]
+    others = [
+        column
+        for column, name in enumerate(table.header)
+        if columns.key(name) not in ("", "index", "id", "unnamed0")
+        and not any(column in pair for pair in own)
+    ]
+    table.rows = [
+        [number, f"trafo3w:{number}:{side}", row[bus], f"trafo3w:{number}", row[rating]]
+        + [row[column] for column in others]
+        for number, row in zip(_index(table), table.rows, strict=True)
+        for side, (bus, rating) in zip(sides, own, strict=True)
+    ]
+    table.lines = [line for line in table.lines for _ in sides]
+    table.header = ["", "id", "hv_bus", "lv_bus", "sn_mva", *(table.header[c] for c in others)]
+    table.doubt("each of the three windings is a link to a star point, and fails on its own.")
 
 
 def _couplers(switches: Table) -> list[Table]:
@@ -95,7 +141,6 @@ def _couplers(switches: Table) -> list[Table]:
         )
         if row[kind] == "b" and flag is not False
     }
-    switches.names(bus, "bus")
     switches.subject = "switch"
     switches.close({})
     header = ["id", "from", "to", "capacity"]

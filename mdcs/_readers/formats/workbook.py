@@ -70,7 +70,8 @@ def _tables(
     found, account = [], document.account
     for name in dict.fromkeys(options.sheets or visible):
         xml = archive.read(sheets[name]._worksheet_path)
-        rows = _rows(document, sheets[name], _uncomputed(xml, is_stale))
+        struck: set[int] = set()
+        rows = _rows(document, sheets[name], _uncomputed(xml, is_stale), struck)
         source = f"{document.name}, sheet {quoted(name)}"
         table = under_header(source, name, account, rows, is_header, is_sheet=True)
         if table and table.rows:
@@ -78,6 +79,8 @@ def _tables(
             _fill_merged(table, xml)
             if hidden := set(map(int, _HIDDEN_ROW.findall(xml))).intersection(table.lines):
                 table.doubt(f"read {counted(len(hidden), 'hidden row')} like any other.")
+            if struck := struck.intersection(table.lines):
+                table.doubt(f"read {counted(len(struck), 'struck-out row')} like any other.")
             found.append(table)
         elif options.sheets:
             return []
@@ -95,6 +98,8 @@ def _tables(
 def _is_harmless(sheet: Any) -> bool:
     """Whether a sheet is called like a page of notes, or has nothing under a first row."""
     if columns.key(sheet.title) in conventions.HARMLESS_SHEETS:
+        return True
+    if re.fullmatch(conventions.HARMLESS_SHEET_FORMS, sheet.title):
         return True
     sheet.reset_dimensions()
     filled = (row for row in sheet.iter_rows(values_only=True) if set(row) - {None})
@@ -130,8 +135,10 @@ def _fill_merged(table: Table, xml: bytes) -> None:
 
 
 def _rows(
-    document: Document, sheet: Any, uncomputed: dict[int, list[int]]
+    document: Document, sheet: Any, uncomputed: dict[int, list[int]], struck: set[int]
 ) -> Iterator[NumberedRow]:
+    """The numbers of the rows with a cell that is struck out are added to `struck`."""
+    has_strikes = any(font.strike for font in sheet.parent._fonts)
     sheet.reset_dimensions()  # the declared size is often wrong
     cell_count = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
@@ -139,6 +146,8 @@ def _rows(
         if cell_count > _MAX_CELLS or number > _MAX_ROW:
             raise document.error(None, f"it has over {_MAX_CELLS:,} cells. Save the sheet as CSV.")
         texts = [_text(cell) for cell in row]
+        if has_strikes and any(cell.value is not None and cell.font.strike for cell in row):
+            struck.add(number)
         for column in uncomputed.get(number, ()):
             texts[column] = UNCOMPUTED
         yield number, texts
