@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from pathlib import Path
 
 from mdcs._errors import InputError, LimitError, quoted, require_count
@@ -15,9 +16,10 @@ from mdcs._errors import InputError, LimitError, quoted, require_count
 Progress = Callable[[str], None]
 
 # A growing table briefly holds its old and its new copy, so under half of what is free is safe.
-_SAFE_SHARE = 0.45
+SAFE_SHARE = 0.45
 _MEMORY_CHECK_INTERVAL = 0.02
 _WATCH_INTERVAL = 0.05
+_GRACE_SECONDS, _GRACE_SHARE, _GRACE_BYTES = 1.0, 0.1, 16 << 20
 
 
 class TimeLimitError(LimitError):
@@ -52,6 +54,7 @@ class Limits:
         self.progress = progress or (lambda _status: None)
         self.notify = notify or (lambda _advice: None)
         self._start = time.monotonic()
+        self._leeway = 0.0  # seconds by which this stage's deadline is after the limit
         self._memory_checked = 0.0
 
     @property
@@ -60,12 +63,29 @@ class Limits:
 
     @property
     def remaining(self) -> float | None:
-        return None if self.time_limit is None else max(self.time_limit - self.elapsed, 1e-3)
+        return (
+            None
+            if self.time_limit is None
+            else max(self.time_limit + self._leeway - self.elapsed, 1e-3)
+        )
+
+    def for_a_share(self, share: float) -> Limits:
+        """The limits for a stage that has to leave some of the remaining time to later ones."""
+        stage = copy(self)
+        stage._leeway -= (1 - share) * (self.remaining or 0)
+        return stage
+
+    def with_grace(self) -> Limits:
+        """The limits for saving what there is, which gets a moment even once they have passed."""
+        stage = copy(self)
+        stage._leeway = _GRACE_SECONDS + _GRACE_SHARE * (self.time_limit or 0)
+        stage.max_memory = self.max_memory and max(self.max_memory, process_size() + _GRACE_BYTES)
+        return stage
 
     def check(self) -> None:
         """Raise if a limit has been passed."""
         elapsed = self.elapsed
-        if self.time_limit is not None and elapsed > self.time_limit:
+        if self.time_limit is not None and elapsed > self.time_limit + self._leeway:
             raise TimeLimitError(f"The time limit of {self.time_limit:g} s was reached.")
         if elapsed - self._memory_checked > _MEMORY_CHECK_INTERVAL:
             self._memory_checked = elapsed
@@ -108,9 +128,7 @@ class Limits:
             raise reached[0]
 
     def _check_memory(self) -> None:
-        import psutil
-
-        used = psutil.Process().memory_info().rss
+        used = process_size()
         if self.max_memory is None:
             self.max_memory = safe_memory()
         if used > self.max_memory:
@@ -125,6 +143,27 @@ def _raise_in(thread: int, kind: type[BaseException] | None) -> None:
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)
 
 
+def process_size() -> int:
+    """The resident size in bytes. Linux tells it in less time than psutil takes to import."""
+    try:
+        with open("/proc/self/statm", "rb") as figures:
+            return int(figures.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        import psutil
+
+        return psutil.Process().memory_info().rss
+
+
+def release_free_memory() -> None:
+    """glibc keeps what a thread has freed, and it would count against the next engine."""
+    import ctypes
+    import gc
+
+    gc.collect()
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -135,11 +174,11 @@ def safe_memory() -> int:
     """The size that this process can grow to without endangering its machine or container."""
     import psutil
 
-    used = psutil.Process().memory_info().rss
+    used = process_size()
     free = psutil.virtual_memory().available
     for room in cgroup_room(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"), used):
         free = min(free, room)
-    return int(used + _SAFE_SHARE * free)
+    return int(used + SAFE_SHARE * free)
 
 
 def cgroup_room(membership: Path, mount: Path, used: int) -> Iterator[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from decimal import Context, Decimal, Inexact
@@ -60,6 +61,12 @@ def to_share(value: object, what: str) -> Decimal:
         like = f"{text}%" if 1 < share <= 100 and "%" not in text else "0.05 or 5%"
         raise InputError(f"{what} {quoted(text)} is not from 0 to 1. Write it like {like}.")
     return share.copy_abs()
+
+
+def to_probability(value: object, what: str) -> float:
+    """What is too small for a double stays above 0, so that it is not taken for impossible."""
+    share = to_share(value, what)
+    return max(float(share), math.ulp(0)) if share else 0.0
 
 
 def nearest_decimal(number: Fraction) -> tuple[Decimal, bool]:

@@ -117,7 +117,8 @@ def solve_or_stop(
             "mdcs.define_problem, or call mdcs.minimal_d_cut_sets."
         )
     require_choice("--engine", engine, ["auto", *ENGINES])
-    reduction = reduce_problem(problem)
+    with limits.enforced():
+        reduction = reduce_problem(problem)
     outcome = run_engine(engine, reduction.network, problem.max_order, limits)
     if outcome.stopped_by is None:
         return CutSets(problem, reduction, outcome.family, outcome.engine), None

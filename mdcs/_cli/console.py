@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TextIO
 
 from mdcs._files import write_text
 from mdcs._text import format_rows, printable, to_json_page
@@ -47,7 +49,8 @@ clear_progress = _line.clear
 
 def notice(text: str) -> None:
     clear_progress()
-    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr, flush=True)
+    with reader_may_leave(sys.stderr):
+        print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)
 
 
 def note(text: str) -> None:
@@ -68,12 +71,25 @@ def require_verified(verified: bool | None) -> None:
         sys.exit(WRONG_ANSWER)
 
 
+@contextmanager
+def reader_may_leave(stream: TextIO | None = None) -> Iterator[None]:
+    """A reader such as `head` closes its pipe. The command goes on, to its own exit code."""
+    stream = stream or sys.stdout
+    try:
+        yield
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def emit(text: str, output: str | None) -> None:
     clear_progress()
     if output is None:
-        sys.stdout.write(text)
+        with reader_may_leave():
+            sys.stdout.write(text)
     else:
-        write_text(output, text)
+        with reader_may_leave():  # the file may be a pipe too
+            write_text(output, text)
 
 
 def emit_result(

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import os
+import select
+import signal
 import sys
 import warnings
 from importlib import import_module
@@ -35,6 +37,10 @@ COMMANDS = {
 }
 
 
+class _Terminated(KeyboardInterrupt):
+    """Unwinds as Ctrl-C does, so that drafts are deleted and workers stopped."""
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -52,7 +58,8 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
             finally:
                 console.clear_progress()
-                sys.stdout.flush()
+                with console.reader_may_leave():
+                    pass  # what is still in the buffer is written here
         except MdcsError as error:
             is_limit = isinstance(error, LimitError)
             console.notice(f"{'Stopped' if is_limit else 'Error'}: {error}")
@@ -65,6 +72,8 @@ class _Commands(click.Group):
         except OSError as error:
             console.notice(f"Error: {error.strerror or error}. Check the disk and the output.")
             _leave(BAD_INPUT)
+        except _Terminated as ending:
+            _leave(128 + ending.args[0])
         except (KeyboardInterrupt, click.Abort):
             console.notice("Interrupted.")
             _leave(INTERRUPTED)
@@ -81,10 +90,35 @@ def cli() -> None:
     """
 
 
+class _Output(io.FileIO):
+    """Waits where a parent has left the pipe non-blocking, which would otherwise lose the rest."""
+
+    def write(self, data: Any, /) -> int:
+        while (written := super().write(data)) is None:
+            select.select([], [self], [])
+        return written
+
+
+def _terminate(number: int, _frame: object) -> NoReturn:
+    signal.signal(number, signal.SIG_IGN)  # a second one must not cut the cleaning short
+    raise _Terminated(number)
+
+
 def main() -> None:
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    if sys.stdout is None:
+        console.notice("Error: standard output is closed. Leave it open, or send it to a file.")
+        _leave(BAD_INPUT)
+    if not sys.stdout.isatty() and sys.stdout is sys.__stdout__:
+        # Buffered even under PYTHONUNBUFFERED, where a write that fell short goes unnoticed.
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(_Output(1, "w", closefd=False)))
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
+        if signal.getsignal(number := getattr(signal, name)) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _terminate)
     warnings.simplefilter("ignore")  # those that concern the user are printed as notes
     speak_of_flags()
     cli(prog_name="mdcs")

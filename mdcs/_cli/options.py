@@ -28,6 +28,7 @@ Decorator = Callable[[Command], Command]
 ALL_FORMATS = ("table", "json", "jsonl", "csv")
 _TYPED_EXTENSIONS = ("json", "jsonl", "csv", "xlsx", "xls", "ods", "parquet", "html", "pdf")
 option = click.option
+_LIMITS = "mdcs.limits"
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,8 @@ class Question:
 
     def problem(self) -> Problem:
         source, sink = self.source or None, self.sink or None
-        problem = connect(self.network(), source, sink, self.assumptions)
+        with click.get_current_context().meta.get(_LIMITS, Limits()).enforced():
+            problem = connect(self.network(), source, sink, self.assumptions)
         console.doubts(problem._notes)  # before a refusal of the demand, which they may explain
         return with_demand(problem, self.demand)
 
@@ -146,9 +148,18 @@ problem_options = gathered(
 jobs_option = option("-j", "--jobs", type=int, metavar="N", help="By default one for each core.")
 time_option = option("--time-limit", type=float, metavar="S", help="Stop after S seconds.")
 memory_option = option("--max-memory", metavar="SIZE", help="Stop at this size, such as 4G.")
+
+
+def _limits(jobs: int | None, time_limit: float | None, max_memory: str | None) -> Limits:
+    """Kept in the context too, so that they hold while any command reads its problem."""
+    limits = Limits(jobs, time_limit, max_memory, console.progress, console.note)
+    click.get_current_context().meta[_LIMITS] = limits
+    return limits
+
+
 limit_options = gathered(
     "limits",
-    functools.partial(Limits, progress=console.progress, notify=console.note),
+    _limits,
     ["jobs", "time_limit", "max_memory"],
     jobs_option,
     time_option,

@@ -18,6 +18,7 @@ from mdcs._cli.options import (
 from mdcs._errors import LimitError
 from mdcs._limits import Limits
 from mdcs._risk.reliability import DEFAULT_SECONDS, ENGINES, reliability_within
+from mdcs._risk.wording import TOO_SMALL
 from mdcs._solving import solve_or_stop
 
 
@@ -59,7 +60,7 @@ def reliability(
         raise LimitError(
             f"{result._stopped_by} The bounds hold; raise --time-limit to tighten them."
         )
-    if not result.converged:
+    if not result.converged and result.unreliability_upper > TOO_SMALL:
         console.note("--max-order keeps the bounds further apart than the tolerance.")
 
 
@@ -97,9 +98,11 @@ def report(
     from mdcs._report.writing import DEFAULT_SETS, page
 
     spare_inputs()
-    cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
+    cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits.for_a_share(0.8))
     verified = verdict(cut_sets, verify and not stopped_by, limits)
-    console.emit(page(cut_sets, verified, DEFAULT_SETS if limit is None else limit, limits), output)
+    text, undrawn = page(cut_sets, verified, DEFAULT_SETS if limit is None else limit, limits)
+    console.emit(text, output)
+    stopped_by = stopped_by or undrawn
     if output:
         console.notice(f"The report is in {output}.")
     console.require_verified(verified)

@@ -60,14 +60,16 @@ def solve(
         # The limit has passed, so only as many whole orders are written as take a moment.
         totals = accumulate(cut_sets.count_by_order.values(), initial=0)
         most = max(total for total in totals if total <= _PARTIAL_ROWS)
-        limits, limit = Limits(), most if limit is None else min(limit, most)
+        limits, limit = limits.with_grace(), most if limit is None else min(limit, most)
     if count:
         console.emit(counts_text(cut_sets._listing, format), output)
     else:
         console.clear_progress()
         if on_terminal:
             limits.progress = lambda _status: None
-        save(cut_sets._listing, output or sys.stdout.buffer, format, limit, residual_flow, limits)
+        with console.reader_may_leave():
+            file = output or sys.stdout.buffer
+            save(cut_sets._listing, file, format, limit, residual_flow, limits)
     if stopped_by:
         raise stopped_by
 

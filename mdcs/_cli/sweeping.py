@@ -66,7 +66,8 @@ def sweep(
     """
     if demands and question.demand:
         raise InputError("-d and --demands both give demands. Use one.")
-    network = question.network()
+    with Limits(max_memory=limits.max_memory).enforced():
+        network = question.network()
     checked, notes = gather(
         *(network, scenarios, question.source or None, question.sink or None),
         demands or question.demand,
@@ -84,5 +85,8 @@ def sweep(
     if passing:
         os.remove(passing)
     console.require_verified(all(row["verified"] is not False for row in content["scenarios"]))
+    for row in content["scenarios"]:
+        if row["status"] == "refused":
+            raise InputError(f"Some scenarios were refused, the first because: {row['message']}")
     if not content["complete"]:
         raise LimitError("Some scenarios reached a limit, as their rows say. Try --max-order K.")

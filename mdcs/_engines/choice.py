@@ -21,7 +21,7 @@ from mdcs._engines.search import SearchEngine
 from mdcs._engines.supervisor import Attempt
 from mdcs._engines.sweep_order import sweep_order
 from mdcs._errors import LimitError
-from mdcs._limits import Limits, MemoryLimitError
+from mdcs._limits import Limits, MemoryLimitError, release_free_memory
 from mdcs._model.flow_network import NEVER_FAILS, FlowNetwork
 
 ENGINES: dict[str, type[Engine]] = {
@@ -30,12 +30,13 @@ ENGINES: dict[str, type[Engine]] = {
 
 _FEW_CUTS = 3000
 _COUNTABLE_VERTICES = 256  # beyond, even counting a few cuts is not cheap
-_DENSE_NODES = 30  # with more nodes, a network too wide for the diagram has far too many cuts
 _LOW_ORDER = 6
 _MIDDLE_ORDER = 8  # from about here the diagram overtakes the search on sparse networks
 _FIRST_TURN = 0.1
 _ADVICE_AFTER = 5.0
-_HOPELESS_SECONDS = 10.0
+_LONGEST_TURN = 2.0
+_PATIENCE = 30.0  # seconds, for an answer that has to be listed and whose end is not in sight
+_MOST_OF_THE_MEMORY = 0.8
 
 
 class Outcome(NamedTuple):
@@ -84,63 +85,99 @@ class _Race:
     def __init__(
         self, network: FlowNetwork, max_order: int | None, shares: dict[str, float], limits: Limits
     ) -> None:
-        self.attempts = {
-            name: Attempt(ENGINES[name](network, max_order, limits.jobs), limits) for name in shares
-        }
-        self._network, self._shares, self._limits = network, shares, limits
+        self._network, self._max_order = network, max_order
+        self._shares, self._limits = dict(shares), limits
         self._wants_all = max_order is None and len(shares) > 1
+        self.attempts = {name: self._attempt(name) for name in shares}
+        self._crowded_out: list[str] = []  # engines that may fit once they have all the memory
+        self._best_part: Outcome | None = None
+        self._give_up_at = float("inf")
+        self._has_advised = not self._wants_all
 
     def run(self) -> Outcome:
-        has_advised = False
         try:
-            while len(self.attempts) > 1:
-                spent = {
-                    name: each.spent / self._shares[name] for name, each in self.attempts.items()
-                }
-                name = min(spent, key=spent.__getitem__)
-                try:
-                    turn = max(_FIRST_TURN, spent[name] / 4) * self._shares[name]
-                    if self.attempts[name].advance(turn):
-                        return self._won(name)
-                except MemoryLimitError as error:
-                    self._retire(error)
-                if self._wants_all and not has_advised and self._limits.elapsed > _ADVICE_AFTER:
-                    has_advised = True
-                    self._limits.notify(
-                        "This may take long. --max-order K finds the small sets fast."
-                    )
-            return self._last_one()
+            while not (winner := self._turn()):
+                self._advise()
+            return self._won(winner)
         except LimitError as error:
-            for attempt in self.attempts.values():
-                attempt.stop()
-            engine = (self.attempts.get("search") or next(iter(self.attempts.values()))).engine
-            return Outcome(engine.name, engine.partial(), error, engine.complete_to_order)
+            for name in list(self.attempts):
+                self._withdraw(name)
+            assert self._best_part
+            return self._best_part._replace(stopped_by=error)
 
-    def _retire(self, error: MemoryLimitError) -> None:
-        """Take out an engine that cannot finish: for memory, the least favoured that needs much."""
-        if isinstance(error, TooWideError):
-            names = ["diagram"]
-            nodes = self._network.vertex_count - len(self._network.inlet_of)
-            if nodes > _DENSE_NODES and self._shares.get("cuts", 1) < 1:
-                names.append("cuts")
-        else:
-            names = [min(self.attempts.keys() - {"search"}, key=self._shares.__getitem__)]
-        for name in self.attempts.keys() & names:
-            self.attempts.pop(name).stop()
+    def _attempt(self, name: str) -> Attempt:
+        engine = ENGINES[name](self._network, self._max_order, self._limits.jobs)
+        return Attempt(engine, self._limits)
 
-    def _last_one(self) -> Outcome:
-        ((name, attempt),) = self.attempts.items()
-        patience = float("inf")
-        if self._wants_all:
-            if self._limits.time_limit is None:
-                patience = _HOPELESS_SECONDS
-            self._limits.notify(
-                "This network is too large for the whole answer. Finding the smallest sets for up "
-                f"to {self._limits.time_limit or patience:g} s; --max-order K asks for just those."
+    def _turn(self) -> str | None:
+        """Run the engine that is furthest behind its share. Returns its name if it has finished."""
+        spent = {name: each.spent / self._shares[name] for name, each in self.attempts.items()}
+        name = min(spent, key=spent.__getitem__)
+        turn = min(max(_FIRST_TURN, spent[name] / 4) * self._shares[name], _LONGEST_TURN)
+        try:
+            return name if self.attempts[name].advance(turn) else None
+        except TooWideError:
+            self._withdraw(name)
+            if not self.attempts:
+                raise
+            if self._wants_all:
+                self._lower_hopes()
+        except MemoryLimitError:
+            self._make_room()
+            if not self.attempts:
+                raise
+        return None
+
+    def _make_room(self) -> None:
+        """Take out the engine that holds the most memory, whichever one met the limit."""
+        held = {name: attempt.memory for name, attempt in self.attempts.items()}
+        name = max(held, key=held.__getitem__)
+        if held[name] < _MOST_OF_THE_MEMORY * sum(held.values()):
+            self._crowded_out.append(name)
+        self._withdraw(name)
+        if self._crowded_out and not self.attempts:
+            name = self._crowded_out.pop(0)
+            self.attempts[name] = self._attempt(name)
+        elif self._wants_all and self.attempts.keys() == {"search"}:
+            self._lower_hopes()
+
+    def _withdraw(self, name: str) -> None:
+        """Stop an engine. Keep its sets if they are complete to a higher order than any so far."""
+        attempt = self.attempts.pop(name)
+        attempt.stop()
+        reached = attempt.engine.complete_to_order
+        if (
+            self._best_part is None
+            or reached > self._best_part.complete_to_order
+            or name == "search"
+        ):
+            self._best_part = Outcome(name, attempt.engine.partial(), None, reached)
+        del attempt
+        release_free_memory()
+
+    def _lower_hopes(self) -> None:
+        """With no diagram the answer has to be listed, which only a network of few cuts allows."""
+        self._shares |= {"cuts": 1, "search": 1}
+        if self._limits.time_limit is None:
+            self._give_up_at = self._limits.elapsed + _PATIENCE
+
+    def _advise(self) -> None:
+        elapsed = self._limits.elapsed
+        if not self._has_advised and elapsed > _ADVICE_AFTER:
+            self._has_advised = True
+            self._limits.notify("This may take long. --max-order K finds the small sets fast.")
+        if elapsed < self._give_up_at or any(a.engine.sees_the_end for a in self.attempts.values()):
+            return
+        if not self._crowded_out:
+            raise LimitError(
+                f"No engine came near the whole answer in {elapsed:.0f} s. "
+                "With --time-limit S they go on for that long."
             )
-        if not attempt.advance(patience):
-            raise LimitError("No engine can list all the sets of this network.")
-        return self._won(name)
+        for name in list(self.attempts):
+            self._withdraw(name)
+        name = self._crowded_out.pop(0)
+        self.attempts[name] = self._attempt(name)
+        self._give_up_at = elapsed + _PATIENCE
 
     def _won(self, name: str) -> Outcome:
         family = self.attempts[name].family

@@ -35,6 +35,7 @@ class CutsEngine(Engine):
         self.run.status = "finding the minimal cuts"
         growers = self._grow(self.run.jobs, sys.maxsize)
         cuts = self.kernels.by_capacity([grower.cuts for grower in growers], growers[0])
+        self.sees_the_end = True
         capacities = sorted(self.network.capacities())
         jobs, demand = self.run.jobs, self.network.demand
         findings = self.kernels.Findings(cuts, capacities, demand, self.max_order, jobs)

@@ -28,6 +28,7 @@ class Engine(ABC):
         self.max_order = min(max_order or network.component_count, network.component_count)
         self.run = Run(jobs)
         self.complete_to_order = 0
+        self.sees_the_end = False  # whether it knows how much work is left
 
     @abstractmethod
     def solve(self) -> Family:

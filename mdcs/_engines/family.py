@@ -71,3 +71,7 @@ def sorted_blocks(
 def _in_blocks(rows: memoryview, order: int) -> Iterator[Block]:
     step = BLOCK_ROWS * order
     return (rows[start : start + step] for start in range(0, len(rows), step))
+
+
+def rows_of(block: Block, order: int) -> Iterator[tuple[int, ...]]:
+    return zip(*[iter(block)] * order, strict=True)

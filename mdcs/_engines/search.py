@@ -14,7 +14,7 @@ from mdcs._engines.family import Family, ListedFamily
 from mdcs._model.flow_network import FlowNetwork
 from mdcs._model.shrinking import series_parts
 
-_MOST_PARTS = 32  # each part has tables as long as the list of components
+_ARCS_FOR_THREADS = 16  # a smaller part is done before a thread has started
 
 
 class SearchEngine(Engine):
@@ -26,26 +26,27 @@ class SearchEngine(Engine):
 
     def solve(self) -> Family:
         kernels, run = self.kernels, self.run
-        from mdcs._kernels.rows import sort_rows
+        from mdcs._kernels.rows import renumber, sort_rows
         from mdcs._kernels.worker import Tickets
 
-        parts = series_parts(self.network)
-        teams = [
-            [kernels.Searcher(part, run) for _ in range(run.jobs)]
-            for part in (parts if len(parts) <= _MOST_PARTS else [self.network])
-        ]
+        teams = []
+        for part, numbers in series_parts(self.network):
+            run.checkpoint()
+            jobs = run.jobs if len(part.arcs) > _ARCS_FOR_THREADS else 1
+            teams.append(([kernels.Searcher(part, run) for _ in range(jobs)], array("i", numbers)))
         for order in range(1, self.max_order + 1):
             run.status = f"order {order}, {sum(self.partial().counts.values()):,} sets so far"
             found = bytearray()
-            for team in teams:
+            for team, components in teams:
                 run.each(methodcaller("search", order, Tickets()), team)
                 rows = memoryview(bytearray().join(each.rows() for each in team)).cast("i")
                 rows = rows[: sort_rows(rows, order) * order]
                 for searcher in team:
                     searcher.learn(rows, order)
+                renumber(rows, components)
                 found += rows
             self._rows[order], self.complete_to_order = found, order
-            teams = [team for team in teams if any(each.more_may_exist for each in team)]
+            teams = [team for team in teams if any(each.more_may_exist for each in team[0])]
             if not teams:
                 break
         return self.partial()

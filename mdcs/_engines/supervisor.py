@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from mdcs._engines.engine import Engine
 from mdcs._engines.family import Family
 from mdcs._engines.run import Stopped
-from mdcs._limits import Limits, MemoryLimitError
+from mdcs._limits import Limits, MemoryLimitError, process_size
 
 _TICK = 0.01
 _STACK_BYTES = 32 << 20  # the kernels recurse once for each component; glibc reuses no larger stack
@@ -24,6 +24,7 @@ class Attempt:
         self.engine = engine
         self.family: Family | None = None
         self.spent = 0.0
+        self.memory = 0  # by how much the process has grown in this engine's turns
         self._limits = limits
         self._error: BaseException | None = None
         self._ended = threading.Event()
@@ -32,7 +33,7 @@ class Attempt:
     def advance(self, seconds: float = float("inf")) -> bool:
         """Let the engine work for a while. True once it has the answer."""
         run = self.engine.run
-        start = time.monotonic()
+        start, size = time.monotonic(), process_size()
         run.resume()
         try:
             with _deep_stacks():
@@ -49,6 +50,7 @@ class Attempt:
             if not self._ended.is_set():
                 run.pause()
             self.spent += time.monotonic() - start
+            self.memory += process_size() - size
         if isinstance(self._error, MemoryError):
             raise MemoryLimitError("The machine has no more memory to give.")
         if self._error:

@@ -59,7 +59,8 @@ class StateTree(Worker):
     unexplored: float
     branches: int
     is_cut_short: bool
-    birnbaum: list[float]
+    failing_slope: list[float]
+    unexplored_slope: list[float]
     def __init__(
         self, network: FlowNetwork, q: Sequence[float], max_order: int, run: Run
     ) -> None: ...

@@ -9,6 +9,10 @@ from libcpp.vector cimport vector
 from mdcs._kernels.worker cimport Worker, poll
 
 
+cdef struct Chances:  # given that a branch is reached
+    double failing, unexplored
+
+
 @cython.final
 cdef class StateTree(Worker):
     cdef Flow flow
@@ -20,7 +24,9 @@ cdef class StateTree(Worker):
     cdef readonly double unexplored
     cdef readonly size_t branches
     cdef readonly bint is_cut_short  # by `least`, so that a smaller one would tighten the bounds
-    cdef readonly vector[double] birnbaum  # estimates, from the branches that were followed
+    # By component: how the probabilities of the failures found, and of what is unexplored, change
+    # with its own. Both are linear in it, so this gives them for the component up and down.
+    cdef readonly vector[double] failing_slope, unexplored_slope
 
     def __init__(self, network, q, size_t max_order, run):
         Worker.__init__(self, run)
@@ -32,20 +38,23 @@ cdef class StateTree(Worker):
 
     def explore(self, double least):
         """The probability of the failures found in the branches of at least this probability."""
-        cdef double failing
+        cdef Chances whole
         self.least, self.unexplored, self.branches, self.is_cut_short = least, 0, 0, False
-        self.birnbaum.assign(self.q.size(), 0)
+        self.failing_slope.assign(self.q.size(), 0)
+        self.unexplored_slope.assign(self.q.size(), 0)
         with nogil:
-            failing = self.branch(1, 0)
-        return failing
+            self.branch(1, 0, &whole)
+        self.unexplored = whole.unexplored
+        return whole.failing
 
-    cdef double branch(self, double reached, size_t depth) except -1 nogil:
-        """The probability of a failure found, given that this node is reached."""
+    cdef int branch(self, double reached, size_t depth, Chances* whole) except -1 nogil:
         cdef vector[int] used
-        cdef vector[double] reach, failing  # of each branch; -1 if it is not followed
+        cdef vector[double] reach
+        cdef vector[Chances] below
         cdef int component, half
         cdef size_t i
-        cdef double chance, later = 0
+        cdef double chance, q
+        cdef Chances later = Chances(0, 0)  # of the branches after this one
         poll(self)
         for component in range(<int>self.q.size()):
             if not self.is_decided[component]:
@@ -60,20 +69,24 @@ cdef class StateTree(Worker):
             chance = reached * self.q[component]
             reach.push_back(reached)
             if depth == self.max_order or (depth and chance <= self.least):
-                self.unexplored += chance
                 self.is_cut_short |= depth < self.max_order and chance > 0
-                failing.push_back(-1)
+                below.push_back(Chances(0, 1))
             else:
-                failing.push_back(self.branch(chance, depth + 1) if self.reroute(component) else 1)
+                below.push_back(Chances(1, 0))
+                if self.reroute(component):
+                    self.branch(chance, depth + 1, &below.back())
                 self.flow.room = self.saved_room[depth]
             reached *= 1 - self.q[component]
         for i in reversed(range(used.size())):
             component = used[i]
             self.is_decided[component] = False
-            if failing[i] >= 0:
-                self.birnbaum[component] += reach[i] * max(failing[i] - later, 0.0)
-            later = self.q[component] * max(failing[i], 0.0) + (1 - self.q[component]) * later
-        return later
+            q = self.q[component]
+            self.failing_slope[component] += reach[i] * (below[i].failing - later.failing)
+            self.unexplored_slope[component] += reach[i] * (below[i].unexplored - later.unexplored)
+            later.failing = q * below[i].failing + (1 - q) * later.failing
+            later.unexplored = q * below[i].unexplored + (1 - q) * later.unexplored
+        whole[0] = later
+        return 0
 
     cdef bint reroute(self, int component) noexcept nogil:
         """Take the component out, and send what it carried another way if there is one."""

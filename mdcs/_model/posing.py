@@ -27,7 +27,7 @@ from mdcs._numbers import (
     tidy,
     to_amount,
     to_decimal,
-    to_share,
+    to_probability,
     total,
 )
 
@@ -156,7 +156,7 @@ def _components(
 ) -> Iterator[Component]:
     default_capacity = _default_capacity(network, assumptions)
     stated = assumptions.failure_probability
-    default = None if stated is None else float(to_share(stated, "The failure probability"))
+    default = None if stated is None else to_probability(stated, "The failure probability")
 
     for link in links:
         yield Component(

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
-from mdcs._model.flow_network import SINK, SOURCE, Arc, FlowNetwork
+from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, FlowNetwork
 
 
 def useful_arcs(arcs: Iterable[Arc]) -> list[Arc]:
@@ -24,15 +25,23 @@ def useful_arcs(arcs: Iterable[Arc]) -> list[Arc]:
     return [arcs[index] for index in sorted(i for *_, block in _blocks(arcs) for i in block)]
 
 
-def series_parts(network: FlowNetwork) -> list[FlowNetwork]:
-    """The parts between bridges and articulation nodes. They keep the components' numbers.
+class Part(NamedTuple):
+    network: FlowNetwork
+    components: list[int]  # for each of its own components, the number in the whole
+
+
+def series_parts(network: FlowNetwork) -> Iterator[Part]:
+    """The parts between bridges and articulation nodes.
 
     All the flow passes through each part, so the minimal d-cut-sets are those of the parts.
     """
-    return [
-        renumbered([network.arcs[i] for i in block], network.component_count, network.demand, ends)
-        for ends, block in _blocks(network.arcs)
-    ]
+    for ends, block in _blocks(network.arcs):
+        arcs = [network.arcs[index] for index in block]
+        components = sorted({arc.component for arc in arcs} - {NEVER_FAILS})
+        own = {component: index for index, component in enumerate(components)}
+        arcs = [Arc(*arc[:4], own.get(arc.component, NEVER_FAILS)) for arc in arcs]
+        if components:
+            yield Part(renumbered(arcs, len(components), network.demand, ends), components)
 
 
 def renumbered(

@@ -82,7 +82,7 @@ def component_rows(cut_sets: CutSets, risk: Reliability | None) -> list[Componen
             own = measures.get(part.id, {})
             grade = 5 if first is None else min(first - least_order + 1, 4)
             if own:
-                share = own["criticality"] or 0
+                share = own["criticality"] or (own.get("bounds", {}).get("criticality") or [0])[0]
                 below = sum(share < least for least in BY_CRITICALITY.values())
                 grade = 1 + below if share or first else 5
             rows.append(ComponentRow(index, part, first, totals.get(part.id, 0), own, grade))

@@ -9,13 +9,14 @@ import jinja2
 from markupsafe import Markup
 
 from mdcs import __version__
-from mdcs._errors import require_count
+from mdcs._errors import LimitError, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._limits import Limits, Progress
 from mdcs._numbers import EXACT, counted, spelled
 from mdcs._proof.verification import verdict
 from mdcs._report import facts
-from mdcs._report.drawing import draw
+from mdcs._report.drawing import Drawing, draw
+from mdcs._report.layout import WIDTH
 from mdcs._results.cut_sets import CutSets
 from mdcs._risk import wording
 from mdcs._risk.reliability import DEFAULT_SECONDS, reliability_within, without_probability
@@ -41,27 +42,40 @@ def report(
         How many of the smallest sets the page lists.
     """
     limits = Limits(progress=progress)
-    write_text(file, page(cut_sets, verdict(cut_sets, verify, limits), limit, limits))
+    write_text(file, page(cut_sets, verdict(cut_sets, verify, limits), limit, limits)[0])
 
 
-def page(cut_sets: CutSets, verified: bool | None, limit: int, limits: Limits) -> str:
+def page(
+    cut_sets: CutSets, verified: bool | None, limit: int, limits: Limits
+) -> tuple[str, LimitError | None]:
+    """The page, and the limit that has kept the drawing off it, if one has."""
     require_count("--limit", limit, least=0)
     problem = cut_sets.problem
     lacking = without_probability(problem)
-    risk = None
+    risk = stopped_by = None
     if not lacking:
-        seconds = limits.time_limit or DEFAULT_SECONDS
-        own = Limits(limits.jobs, seconds, limits.max_memory, limits.progress)
+        own = limits.for_a_share(0.5)
+        own.time_limit = own.time_limit or own.elapsed + DEFAULT_SECONDS
         risk = reliability_within(cut_sets, own, sets=5)
     limits.progress("drawing the network")
-    sets = facts.set_rows(cut_sets, limit, risk is not None)
-    components = facts.component_rows(cut_sets, risk)
+    try:
+        with limits.with_grace().enforced():
+            sets = facts.set_rows(cut_sets, limit, risk is not None)
+            components = facts.component_rows(cut_sets, risk)
+    except LimitError as error:
+        raise LimitError(f"{error} No report was written. Raise it, or lower --limit N.") from None
+    try:
+        with limits.enforced():
+            drawing = draw(problem, [row.part for row in components if row.sets])
+    except LimitError as error:
+        stopped_by = LimitError(f"{error} The report has no drawing.")
+        drawing = Drawing(WIDTH, 0, [], [], len(problem._nodes))
     failing = sum(part.can_fail for part in problem._components)
     terminals = [
         [problem._nodes[name].label or name for name in ends]
         for ends in (problem._sources, problem._sinks)
     ]
-    return (
+    text = (
         _environment()
         .get_template("report.html")
         .render(
@@ -83,9 +97,10 @@ def page(cut_sets: CutSets, verified: bool | None, limit: int, limits: Limits) -
             grade_names=list(facts.BY_CRITICALITY if risk else facts.graded_orders(cut_sets)),
             tallied=min(cut_sets.count, facts.TALLIED_SETS),
             bars=_bars(cut_sets.count_by_order),
-            drawing=draw(problem, [row.part for row in components if row.sets]),
+            drawing=drawing,
         )
     )
+    return text, stopped_by
 
 
 def _bars(counts: dict[int, int]) -> list[tuple[int, int, float]]:

@@ -7,14 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
 
-from mdcs import _kernels
 from mdcs._engines.family import BLOCK_ROWS, Block, Family
-from mdcs._model.flow_network import max_flow
+from mdcs._engines.family import rows_of as rows_of
 from mdcs._model.problem import Problem
 from mdcs._model.reduction import Reduction
 from mdcs._numbers import counted, spelled
+from mdcs._results.residuals import Residuals
 from mdcs._text import may_be_missing, of_up_to
 
 # A block's residual flows are one call into the kernels, which Ctrl-C has to wait for.
@@ -55,10 +54,7 @@ class Listing:
             yield from rows_of(block, order)
 
     def residual_flows(self, block: Block, order: int) -> list[Decimal]:
-        if self._flow is None:
-            units = [max_flow(self.reduction.network, row)[0] for row in rows_of(block, order)]
-        else:
-            units = self._flow.residual_flows(block, order)
+        units = self._residuals.flows(block, order)
         amounts = {flow: self.reduction.amount(flow) for flow in set(units)}
         return [amounts[flow] for flow in units]
 
@@ -75,10 +71,5 @@ class Listing:
         return f"INCOMPLETE: {text} Sets{may_be_missing(self.complete_to_order)}."
 
     @cached_property
-    def _flow(self) -> Any:
-        kernels = _kernels.for_network(self.reduction.network)
-        return kernels and kernels.Flow(self.reduction.network)
-
-
-def rows_of(block: Block, order: int) -> Iterator[tuple[int, ...]]:
-    return zip(*[iter(block)] * order, strict=True)
+    def _residuals(self) -> Residuals:
+        return Residuals(self.reduction.network)

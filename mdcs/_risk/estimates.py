@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from mdcs._engines.diagram import DiagramEngine, DiagramFamily
 from mdcs._engines.engine import Engine
@@ -20,15 +21,27 @@ _TURN = 0.25
 _TIGHTENING = 8
 
 
+class Span(NamedTuple):
+    """Guaranteed bounds on a figure."""
+
+    low: float
+    high: float
+
+
+class Conditional(NamedTuple):
+    """The probability of failure given that a component works, given that it has failed, and
+    the difference."""
+
+    working: Span
+    failed: Span
+    birnbaum: Span
+
+
 @dataclass(frozen=True)
 class Estimate:
-    """The lists are by component: the probability given that it works, and that it has failed."""
-
     lower: float
     upper: float
-    given_working: list[float]
-    given_failed: list[float]
-    birnbaum: list[float]
+    given: list[Conditional]  # by component
     diagram: DiagramFamily | None = None
     stopped_by: LimitError | None = None
 
@@ -42,8 +55,26 @@ def from_diagram(family: DiagramFamily, q: Sequence[float]) -> Estimate:
 
     probability, *lists = failure_probability(family.failures, by_level(family, q))
     level_of = {component: level for level, component in enumerate(family.components)}
-    working, failed, birnbaum = ([values[level_of[c]] for c in range(len(q))] for values in lists)
-    return Estimate(probability, probability, working, failed, birnbaum, family)
+    given = [
+        Conditional(*(Span(values[level_of[c]], values[level_of[c]]) for values in lists))
+        for c in range(len(q))
+    ]
+    return Estimate(probability, probability, given, family)
+
+
+def _conditional(found: Span, q: float, slopes: tuple[float, float], slack: float) -> Conditional:
+    """The failures found bound each figure from below, and those with the unexplored from above."""
+
+    def moved_by(change: float) -> Span:
+        low, high = found.low + change * slopes[0], found.high + change * sum(slopes)
+        rounding = slack * (found.high + abs(change) * sum(map(abs, slopes)))
+        return Span(max(low - rounding, 0.0), min(max(high, 0.0) + rounding, 1.0))
+
+    working, failed = moved_by(-q), moved_by(1 - q)
+    if found.low == found.high and not slopes[1]:
+        return Conditional(working, failed, Span(*[max(slopes[0], 0.0)] * 2))
+    difference = Span(max(failed.low - working.high, 0.0), max(failed.high - working.low, 0.0))
+    return Conditional(working, failed, difference)
 
 
 class _Bounds(Engine):
@@ -56,7 +87,7 @@ class _Bounds(Engine):
     ) -> None:
         super().__init__(network, max_order, jobs=1)
         self._q, self._tolerance = q, tolerance
-        self.estimate = Estimate(0.0, 1.0, [0.0] * len(q), [0.0] * len(q), [0.0] * len(q))
+        self.estimate = Estimate(0.0, 1.0, [Conditional(*[Span(0.0, 1.0)] * 3)] * len(q))
 
     def solve(self) -> Family:
         tree = self.kernels.StateTree(self.network, self._q, self.max_order, self.run)
@@ -66,14 +97,12 @@ class _Bounds(Engine):
             # Widened by the most that rounding can have moved the sums and products.
             slack = 4 * (tree.branches + 1) * sys.float_info.epsilon if tree.unexplored else 0
             lower, upper = found * (1 - slack), min((found + tree.unexplored) * (1 + slack), 1.0)
-            pairs = list(zip(self._q, tree.birnbaum, strict=True))
-            self.estimate = Estimate(
-                lower,
-                upper,
-                [max(found - q * birnbaum, 0) for q, birnbaum in pairs],
-                [min(found + (1 - q) * birnbaum, 1) for q, birnbaum in pairs],
-                tree.birnbaum,
-            )
+            slopes = zip(tree.failing_slope, tree.unexplored_slope, strict=True)
+            given = [
+                _conditional(Span(found, found + tree.unexplored), q, pair, slack)
+                for q, pair in zip(self._q, slopes, strict=True)
+            ]
+            self.estimate = Estimate(lower, upper, given)
             self.run.status = f"between {lower:.3g} and {upper:.3g}"
             if upper - lower <= self._tolerance * lower or not tree.is_cut_short:
                 return TupleFamily([])

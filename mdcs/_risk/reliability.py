@@ -5,21 +5,23 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mdcs._engines.choice import run_engine
 from mdcs._engines.diagram import DiagramFamily
 from mdcs._errors import InputError, LimitError, quoted, require_choice, require_count
 from mdcs._limits import Limits, Progress
+from mdcs._model.flow_network import max_flow
 from mdcs._model.problem import Component, Problem
 from mdcs._model.reduction import Reduction, reduce_problem
 from mdcs._numbers import HOURS_A_YEAR, Number, spelled, to_share
 from mdcs._results.cut_sets import CutSets
 from mdcs._results.listing import rows_of
 from mdcs._results.notebook import html_table
-from mdcs._risk.estimates import Estimate, by_level, estimate, from_diagram
-from mdcs._risk.wording import probability_sentences
+from mdcs._risk.estimates import Conditional, Estimate, Span, by_level, estimate, from_diagram
+from mdcs._risk.importance import importance_rows
+from mdcs._risk.wording import TOO_SMALL, measure_text, probability_sentences
 from mdcs._text import document, format_rows
 
 ENGINES = ("auto", "diagram", "search")
@@ -39,8 +41,8 @@ class Reliability:
     converged : bool
         Whether the bounds are within the tolerance of each other.
     importance : list of dict
-        The five measures of each component that can fail, the most critical first. They are
-        estimates unless ``importance_exact``.
+        The five measures of each component that can fail, the most critical first. Unless
+        ``importance_exact``, a measure is None if its guaranteed ``bounds`` are over 10% apart.
     most_probable_sets : list of dict
         Among all the sets, or those up to ``sets_complete_to_order`` if that is not None.
     """
@@ -81,8 +83,11 @@ class Reliability:
     def __str__(self) -> str:
         short = {"failure_probability": "q", "risk_achievement_worth": "RAW"}
         short |= {"risk_reduction_worth": "RRW", "birnbaum": "Birnbaum", "fussell_vesely": "F-V"}
-        rows = [{short.get(k, k): v for k, v in row.items()} for row in self.importance]
-        shown = f"Importance{'' if self.importance_exact else ' (approximate)'}"
+        rows = [
+            {short.get(key, key): measure_text(row, key) for key in row if key != "bounds"}
+            for row in self.importance
+        ]
+        shown = f"Importance{'' if self.importance_exact else ' (within 10%, or between bounds)'}"
         if len(rows) > _SHOWN_COMPONENTS:
             shown += f", the first {_SHOWN_COMPONENTS} of {len(rows):,} (--format csv has all)"
         order = self.sets_complete_to_order
@@ -154,16 +159,23 @@ def reliability_within(
             f"{where}{quoted(lacking[0].id)} has no failure probability{others}. Add a column "
             "failure_probability or availability, or pass --failure-probability Q."
         )
-    reduction = subject._reduction if isinstance(subject, CutSets) else reduce_problem(problem)
+    if isinstance(subject, CutSets):
+        reduction = subject._reduction
+    else:
+        with limits.enforced():
+            reduction = reduce_problem(problem)
     q = [component.failure_probability or 0.0 for component in reduction.components]
     built = subject._family if isinstance(subject, CutSets) and not problem.max_order else None
     if not q:
-        found = Estimate(0.0, 0.0, [], [], [])
+        found = Estimate(0.0, 0.0, [])
     elif isinstance(built, DiagramFamily) and engine != "search":
         found = from_diagram(built, q)
     else:
         found = estimate(reduction.network, q, problem.max_order, engine, share, limits)
 
+    found = _guarded_from_underflow(found, reduction, q)
+    given = {part.id: each for part, each in zip(reduction.components, found.given, strict=True)}
+    failing = [part for part in problem._components if part.can_fail]
     rows, reached = _most_probable(found, reduction, q, sets, problem.max_order, limits)
     return Reliability(
         problem,
@@ -171,8 +183,8 @@ def reliability_within(
         found.upper,
         exact=found.lower == found.upper,
         converged=found.upper - found.lower <= share * found.lower,
-        importance_exact=found.diagram is not None or not q,
-        importance=_importance(problem, reduction, found),
+        importance_exact=(found.diagram is not None and found.lower == found.upper) or not q,
+        importance=importance_rows(failing, Span(found.lower, found.upper), given),
         most_probable_sets=rows,
         sets_complete_to_order=reached,
         _stopped_by=found.stopped_by,
@@ -183,35 +195,14 @@ def without_probability(problem: Problem) -> list[Component]:
     return [c for c in problem._components if c.can_fail and c.failure_probability is None]
 
 
-def _importance(problem: Problem, reduction: Reduction, found: Estimate) -> list[dict[str, Any]]:
-    total = found.lower
-    lists = zip(found.given_working, found.given_failed, found.birnbaum, strict=True)
-    figures = dict(zip((component.id for component in reduction.components), lists, strict=True))
-    rows: list[dict[str, Any]] = []
-    for component in problem._components:
-        if not component.can_fail:
-            continue
-        q = component.failure_probability or 0.0
-        working, failed, birnbaum = figures.get(component.id, (total, total, 0.0))
-        # (Q − Q₀)/Q is the same number, but the subtraction would lose its digits.
-        criticality = min(birnbaum * q / total, 1.0) if total else None
-        rows.append(
-            {
-                "component": component.id,
-                "failure_probability": q,
-                "birnbaum": birnbaum,
-                "criticality": criticality,
-                "fussell_vesely": criticality,
-                "risk_achievement_worth": failed / total if total else None,
-                "risk_reduction_worth": (total / working if working else math.inf)
-                if total
-                else None,
-            }
-        )
-    # Rounded, so that equals stay in the file's order whatever the order of summation.
-    return sorted(
-        rows, key=lambda row: [-float(f"{row[k] or 0:.10e}") for k in ("criticality", "birnbaum")]
-    )
+def _guarded_from_underflow(found: Estimate, reduction: Reduction, q: list[float]) -> Estimate:
+    """A product of tiny probabilities reads 0, though the network can fail."""
+    network = reduction.network
+    fallible = {component for component, chance in enumerate(q) if chance}
+    if found.upper >= TOO_SMALL or max_flow(network, fallible)[0] >= network.demand:
+        return found
+    unknown = [Conditional(*[Span(0.0, 1.0)] * 3)] * len(q)
+    return replace(found, lower=0.0, upper=TOO_SMALL, given=unknown)
 
 
 def _most_probable(
@@ -235,7 +226,8 @@ def _most_probable(
             found.diagram.sets, levels, min(count, 1 << 30), min(max_order or len(q), len(q))
         )
     elif count:
-        brief = Limits(limits.jobs, _SET_SEARCH_SECONDS, limits.max_memory, limits.progress)
+        seconds = min(_SET_SEARCH_SECONDS, (limits.with_grace().remaining or math.inf) / 4)
+        brief = Limits(limits.jobs, seconds, limits.max_memory, limits.progress)
         outcome = run_engine("search", reduction.network, max_order, brief)
         reached = outcome.complete_to_order if outcome.stopped_by else max_order
         family = outcome.family

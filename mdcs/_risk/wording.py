@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
+from typing import Any
 
 from mdcs._numbers import HOURS_A_YEAR
 
+TOO_SMALL = 1e-300  # below this a double starts to lose digits, and soon reads 0
 _UNITS = (("days", 24.0, 3), ("hours", 1.0, 1), ("minutes", 1 / 60, 1), ("seconds", 1 / 3600, 0))
 
 
 def probability_sentences(demand: str, lower: float, upper: float, exact: bool) -> list[str]:
     opening = f"The probability of missing the demand of {demand} is"
     downtime = f"That is an expected downtime of {downtime_text(lower, upper, exact)} a year."
+    if not exact and upper <= TOO_SMALL:
+        return [f"{opening} above 0 but below {TOO_SMALL:g}, too small to compute."]
     if not exact:
         return [
             f"{opening} between {span(lower, upper, 4, ' and ')} (guaranteed bounds).",
@@ -20,6 +25,12 @@ def probability_sentences(demand: str, lower: float, upper: float, exact: bool) 
     # Below this, eleven digits of the reliability would all be nines.
     rest = f", so the reliability is {1 - lower:.11g}" if 1e-9 < lower < 1 - 1e-4 else ""
     return [f"{opening} {lower:.11g} (exact){rest}.", downtime]
+
+
+def measure_text(row: Mapping[str, Any], name: str) -> Any:
+    """A measure of importance, or else its bounds if it has any."""
+    bounds = row.get("bounds", {}).get(name)
+    return span(bounds[0], bounds[1], 2, " to ") if row[name] is None and bounds else row[name]
 
 
 def downtime_text(lower: float, upper: float, exact: bool) -> str:

@@ -18,18 +18,19 @@ Save = Callable[[int, Row], None]
 
 @contextmanager
 def checkpoint(
-    path: FilePath | None, study: dict[str, str]
+    path: FilePath | None, study: dict[str, list[str]]
 ) -> Iterator[tuple[dict[int, Row], Save]]:
     """The saved rows by their numbers, and the way to save another.
 
-    `study` has a digest of each thing that must not have changed.
+    `study` has a digest of each thing that must not have changed, and after it the digests that
+    earlier releases gave the same thing.
     """
     if path is None:
         yield {}, lambda _number, _row: None
         return
     path = Path(path)
     if not path.exists():
-        write_text(path, to_json(document(study=study)) + "\n")
+        write_text(path, to_json(document(study={what: d[0] for what, d in study.items()})) + "\n")
     with path.open("r+b") as stream:
         _require_same(path, stream.readline(), study)
         rows, end = {}, stream.tell()
@@ -49,14 +50,14 @@ def checkpoint(
         yield rows, save
 
 
-def _require_same(path: Path, header: bytes, study: dict[str, str]) -> None:
+def _require_same(path: Path, header: bytes, study: dict[str, list[str]]) -> None:
     try:
         content = json.loads(header)
         version, saved = content["format_version"], dict(content["study"])
     except (ValueError, LookupError, TypeError):
         raise InputError(f"{path} is no checkpoint of a sweep. Name another file.") from None
     require_known_version(version, str(path))
-    if changed := [what for what in study if saved.get(what) != study[what]]:
+    if changed := [what for what in study if saved.get(what) not in study[what]]:
         raise InputError(
             f"{path} belongs to another sweep: the {' and the '.join(changed)} changed. "
             "Undo that to resume, or delete the file to start again."

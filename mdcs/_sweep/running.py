@@ -31,7 +31,7 @@ from mdcs._results.cut_sets import CutSets
 from mdcs._sweep import scenarios as sources
 from mdcs._sweep.checkpoint import checkpoint as open_checkpoint
 from mdcs._sweep.scenarios import Scenario, Stated
-from mdcs._sweep.study import Finished, Study
+from mdcs._sweep.study import Finished, Row, Study
 from mdcs._sweep.summary import Sweep
 from mdcs._sweep.workers import run_locally, run_on_cluster
 from mdcs._text import to_json
@@ -161,6 +161,7 @@ class Plan:
             store = None if db is None else stack.enter_context(open_store(db, auth, writable=True))
             digests = self._digests(limits, store)
             rows, save = stack.enter_context(open_checkpoint(checkpoint, digests))
+            rows = _still_finished(rows, store)
             if rows:
                 limits.notify(f"Resuming: {len(rows):,} of {len(self.scenarios):,} are finished.")
             left = [each for each in enumerate(self.scenarios) if each[0] not in rows]
@@ -182,22 +183,24 @@ class Plan:
                 limits.progress(self._status(len(rows), resumed, time.monotonic() - start))
         return Sweep([rows[number] for number in range(len(self.scenarios))])
 
-    def _digests(self, limits: Limits, store: Store | None) -> dict[str, str]:
+    def _digests(self, limits: Limits, store: Store | None) -> dict[str, list[str]]:
         """Not the file's name or its line numbers, nor where and on how many cores it runs."""
         network = self.network
-        parts = {
+        parts: dict[str, Sequence[Any]] = {
             "network": [
                 [link[:7] for link in network._links + network._generators],
                 [node[:-1] for node in network._nodes.values()],
                 [network._sources, network._sinks],
             ],
             "scenarios": self.scenarios,
-            "options": [
-                *(vars(self.assumptions), self.engine, self.verify, store and store.name),
-                *(limits.time_limit, limits.max_memory),
-            ],
+            "options": [vars(self.assumptions), self.engine, self.verify, store and store.name],
         }
-        return {what: sha256(to_json(part).encode()).hexdigest() for what, part in parts.items()}
+        digests = {what: [_digest(part)] for what, part in parts.items()}
+        # The limits may be raised to finish a sweep. Release 1.0 had them in the digest.
+        digests["options"].append(
+            _digest([*parts["options"], limits.time_limit, limits.max_memory])
+        )
+        return digests
 
     def _status(self, done: int, resumed: int, seconds: float) -> str:
         status = f"{done:,} of {len(self.scenarios):,} scenarios"
@@ -205,6 +208,20 @@ class Plan:
             return status
         minutes, left = divmod(round(seconds / (done - resumed) * (len(self.scenarios) - done)), 60)
         return f"{status}, about {f'{minutes:,} min ' if minutes else ''}{left} s left"
+
+
+def _digest(content: object) -> str:
+    return sha256(to_json(content).encode()).hexdigest()
+
+
+def _still_finished(rows: dict[int, Row], store: Store | None) -> dict[int, Row]:
+    """Not the rows that a limit stopped, nor those whose analysis has since been deleted."""
+    exported = {None, *(store.finished_analyses() if store else ())}
+    return {
+        number: row
+        for number, row in rows.items()
+        if row["status"] in ("done", "infeasible") and row["analysis"] in exported
+    }
 
 
 def _export(store: Store, study: Study, scenario: Scenario, finished: Finished) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mdcs._arguments import speak_of_flags, speaks_of_flags
-from mdcs._errors import InputError, LimitError
+from mdcs._errors import InfeasibleDemandError, InputError, LimitError
 from mdcs._graph.content import MAX_SETS
 from mdcs._limits import Limits
 from mdcs._model.network import Network
@@ -54,23 +54,28 @@ class Study:
         )
         return connect(self.network, source, sink, self.assumptions)
 
-    def run(self, scenario: Scenario) -> Finished:
-        speak_of_flags(self.speaks_of_flags)
+    def blank_row(self, scenario: Scenario) -> Row:
         row: Row = dict.fromkeys(COLUMNS.split())
         row |= {"source": _named(scenario.sources), "sink": _named(scenario.sinks)}
-        row["max_order"] = self.assumptions.max_order
+        return row | {"max_order": self.assumptions.max_order}
+
+    def run(self, scenario: Scenario) -> Finished:
+        speak_of_flags(self.speaks_of_flags)
+        row = self.blank_row(scenario)
         limits = Limits(1, self.time_limit, self.max_memory)
         try:
-            problem = self.connected(scenario)
+            with limits.enforced():
+                problem = self.connected(scenario)
             row["max_flow"] = problem.max_flow
             row["demand"] = demand_amount(problem, scenario.demand)
             problem = with_demand(problem, scenario.demand)
             cut_sets, stopped_by = solve_or_stop(problem, self.engine, limits)
+        except InfeasibleDemandError as error:
+            return unsolved(row, "infeasible", str(error))
         except InputError as error:
-            return Finished(
-                row | {"status": "infeasible", "complete": False, "message": str(error)}, None
-            )
-
+            return unsolved(row, "refused", str(error))
+        except LimitError as error:
+            return unsolved(row, "limit", str(error))
         row |= _counts(cut_sets)
         sets = None
         try:
@@ -91,6 +96,10 @@ class Study:
         elif self.keeps_sets:
             row |= {"status": "limit", "message": "Too many sets to export. Use --max-order K."}
         return Finished(row, sets)
+
+
+def unsolved(row: Row, status: str, message: str) -> Finished:
+    return Finished(row | {"status": status, "complete": False, "message": message}, None)
 
 
 def _named(terminals: Terminals) -> str | None:

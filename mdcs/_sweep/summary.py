@@ -34,7 +34,7 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         """What ``mdcs sweep --format json`` prints."""
         return document(
-            complete=all(row["status"] != "limit" for row in self._rows),
+            complete=all(row["status"] in ("done", "infeasible") for row in self._rows),
             scenarios=self.to_rows(),
             weakest=self._weakest(),
             components=self._components(),
@@ -57,7 +57,12 @@ class Sweep:
         return html_table(self._headline() + shown, _brief(self._rows[: 2 * _TOP]))
 
     def _headline(self) -> str:
-        words = {"done": "done", "infeasible": "infeasible", "limit": "stopped by a limit"}
+        words = {
+            "done": "done",
+            "infeasible": "infeasible",
+            "refused": "refused",
+            "limit": "stopped by a limit",
+        }
         tally = Counter(row["status"] for row in self._rows)
         statuses = ", ".join(f"{tally[key]:,} {word}" for key, word in words.items() if tally[key])
         order = self._rows[0]["max_order"]

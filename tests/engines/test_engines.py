@@ -176,8 +176,8 @@ def test_a_stopped_search_is_complete_up_to_an_order():
 
 
 def test_auto_gives_up_on_a_hopeless_network(monkeypatch):
-    monkeypatch.setattr("mdcs._engines.choice._HOPELESS_SECONDS", 0.5)
-    with pytest.raises(mdcs.LimitError, match="No engine can list all") as caught:
+    monkeypatch.setattr("mdcs._engines.choice._PATIENCE", 1.0)
+    with pytest.raises(mdcs.LimitError, match="No engine came near") as caught:
         mdcs.solve(across(grid(30)))
     assert caught.value.partial.complete_to_order >= 1
     with pytest.raises(mdcs.LimitError, match="too wide"):

@@ -126,3 +126,24 @@ def test_command_line(cli, file):
     assert (result["exact"], result["converged"]) == (False, False)
     assert 0 < result["unreliability_lower"] < result["unreliability_upper"] <= 1
     assert json.loads(cli("reliability", *args, "--failure-probability=1e-4").stdout)["converged"]
+
+
+@given(problems(probabilities=(0.3, 0.01, 1e-4, 1e-6)), st.sampled_from(["1%", "60%"]))
+def test_importance_under_bounds_holds_the_exact_figures(problem, tolerance):
+    exact = {row["component"]: row for row in mdcs.reliability(problem, sets=0).importance}
+    for row in mdcs.reliability(problem, engine="search", tolerance=tolerance, sets=0).importance:
+        for name in ("birnbaum", "criticality", "risk_achievement_worth", "risk_reduction_worth"):
+            if (truth := exact[row["component"]][name]) is None or truth > 1e12:
+                continue
+            low, high = row.get("bounds", {}).get(name) or [row[name]] * 2
+            assert low * (1 - 1e-6) - 1e-12 <= truth <= high * (1 + 1e-6) + 1e-12
+            assert row[name] is None or row[name] == pytest.approx(truth, rel=0.06, abs=0.011)
+
+
+@pytest.mark.parametrize("engine", ["diagram", "search"])
+def test_a_probability_too_small_for_a_double_is_not_zero(engine):
+    graph = nx.MultiGraph([(0, 1, {"capacity": 1})] * 4)
+    risk = mdcs.reliability(across(graph, 1, failure_probability=1e-100), engine=engine)
+    assert (risk.exact, risk.unreliability_upper) == (False, 1e-300)
+    assert "above 0 but below 1e-300" in str(risk)
+    assert mdcs.reliability(across(graph, 1, failure_probability=0), engine=engine).exact

@@ -170,3 +170,45 @@ def test_the_rows_state_their_order():
 def test_demands_that_no_scenario_would_take_are_refused():
     with pytest.raises(mdcs.InputError, match="its own demand"):
         mdcs.sweep(NETWORK, [("s", "t", 1)], demands=[5, 10])
+
+
+def test_a_refusal_is_not_called_infeasible(cli, file):
+    chain = file("from,to,capacity\n" + "".join(f"{n},{n + 1},5\n" for n in range(10_001)))
+    done = cli("sweep", chain, "-s0", "-t10001", "-d1", "--engine=cuts", "--format=json", code=2)
+    result = json.loads(done.stdout)
+    assert (result["complete"], result["scenarios"][0]["status"]) == (False, "refused")
+
+
+def test_resuming_redoes_what_a_limit_stopped_and_what_was_deleted(tmp_path):
+    def row(**options):
+        files = {"checkpoint": tmp_path / "rows", "db": tmp_path / "sets.lbdb"}
+        (only,) = mdcs.sweep(NETWORK, [("s", "t", 10)], **files, **options).to_rows()
+        return only
+
+    assert row(time_limit=1e-9)["status"] == "limit"
+    analysis = row()["analysis"]
+    mdcs.delete_analysis(analysis, tmp_path / "sets.lbdb")
+    assert row()["analysis"] == analysis
+    assert [each["analysis"] for each in mdcs.query("analyses", db=tmp_path / "sets.lbdb")] == [
+        analysis
+    ]
+
+
+def test_dask_workers_memory_and_version():
+    from distributed import Client, LocalCluster
+
+    options = {"threads_per_worker": 1, "memory_limit": "300MB", "dashboard_address": None}
+    with (
+        LocalCluster(n_workers=1, host="127.0.0.1", **options) as cluster,
+        Client(cluster) as client,
+    ):
+        address, workers = cluster.scheduler_address, set(client.nthreads())
+        scenarios = [(0, 120, "60%"), (0, 1, 1)]
+        heavy, _ = mdcs.sweep(
+            grid(11), scenarios, scheduler=address, engine="diagram", time_limit=20
+        ).to_rows()
+        assert "memory limit" in heavy["message"]
+        assert set(client.nthreads()) == workers
+        client.run(exec, "import mdcs; mdcs.__version__ = '0.9'", {})
+        with pytest.raises(mdcs.MdcsError, match=r"has mdcs 0\.9"):
+            mdcs.sweep(NETWORK, [("s", "t", 10)], scheduler=address)
