@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -20,6 +21,10 @@ SAFE_SHARE = 0.45
 _MEMORY_CHECK_INTERVAL = 0.02
 _WATCH_INTERVAL = 0.05
 _GRACE_SECONDS, _GRACE_SHARE, _GRACE_BYTES = 1.0, 0.1, 16 << 20
+
+
+# Ends a wait for a pipe, in a process that has a handler for it. Any other ignores this signal.
+WAKE_UP: int | None = getattr(signal, "SIGURG", None)
 
 
 class TimeLimitError(LimitError):
@@ -114,6 +119,9 @@ class Limits:
                         if not ended.is_set():
                             reached.append(error)
                             _raise_in(worker, _Overdue)
+            while WAKE_UP and not ended.wait(_WATCH_INTERVAL):
+                with suppress(OSError):
+                    signal.pthread_kill(worker, WAKE_UP)
 
         threading.Thread(target=watch, daemon=True).start()
         with suppress(_Overdue):

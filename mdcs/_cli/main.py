@@ -18,6 +18,7 @@ from mdcs._arguments import speak_of_flags
 from mdcs._cli import console
 from mdcs._cli.console import BAD_INPUT, INTERRUPTED, LIMIT_REACHED
 from mdcs._errors import LimitError, MdcsError
+from mdcs._limits import WAKE_UP
 
 # Each command is the function of its name in the module given here, loaded on demand.
 COMMANDS = {
@@ -119,6 +120,8 @@ def main() -> None:
     for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
         if signal.getsignal(number := getattr(signal, name)) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, _terminate)
+    if WAKE_UP:
+        signal.signal(WAKE_UP, lambda _number, _frame: None)
     warnings.simplefilter("ignore")  # those that concern the user are printed as notes
     speak_of_flags()
     cli(prog_name="mdcs")

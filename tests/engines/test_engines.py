@@ -95,7 +95,7 @@ def test_numbers_too_long_for_the_kernels_fall_to_the_reference():
     graph = nx.MultiGraph([(0, 1, {"capacity": c}) for c in (1, tiny, 1)])
     problem = across(graph, "1" + tiny[1:])
     assert ids(mdcs.solve(problem)) == [["1", "2"], ["1", "3"], ["2", "3"]]
-    with pytest.raises(mdcs.InputError, match="--engine reference"):
+    with pytest.raises(mdcs.InputError, match='engine="reference"'):
         mdcs.solve(problem, engine="cuts")
 
 
@@ -167,7 +167,7 @@ def test_auto_lists_very_many_sets_as_the_diagram_does(monkeypatch):
 
 
 def test_a_stopped_search_is_complete_up_to_an_order():
-    with pytest.raises(mdcs.LimitError, match="--max-order") as caught:
+    with pytest.raises(mdcs.LimitError, match="max_order=") as caught:
         mdcs.solve(across(grid(12)), time_limit=1.5)
     partial = caught.value.partial
     order = min(partial.complete_to_order, 5)

@@ -90,7 +90,7 @@ def test_bounds_and_estimates_on_a_grid(failing):
     shares = {row["component"]: row["criticality"] for row in exact.importance}
     estimates = {row["component"]: row["criticality"] for row in bounds.importance}
     assert estimates == pytest.approx(shares, abs=0.01)
-    assert "(approximate)" in str(bounds)
+    assert "or between bounds" in str(bounds)
 
 
 def test_the_papers_network():

@@ -91,7 +91,8 @@ def test_scenarios_from_a_table_verified_and_exported(cli, file, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("row", "message"), [("s,tt,1", "Did you mean 't'"), ("s,t,x", "not a number"), ("s,t,", "-d")]
+    ("row", "message"),
+    [("s,tt,1", "Did you mean 't'"), ("s,t,x", "not a number"), ("s,t,", "pass demand")],
 )
 def test_a_bad_scenario_is_refused_with_its_line(file, row, message):
     with pytest.raises(mdcs.InputError, match=f"line 3: .*{message}"):
