@@ -61,6 +61,10 @@ def _no_header(document: Document, options: ReadOptions, format: str) -> InputEr
             for name in (name for name in chosen if columns.named(table.header, name) is None):
                 near = suggestion(name, filter(None, table.header))
                 return document.error(None, f"no column is called {quoted(name)}. {near}")
+    if other := conventions.OTHER_EXTENSIONS.get(document.suffix):
+        return document.error(
+            None, f"it is in the format {other}, which is not read. Save it as GraphML or CSV."
+        )
     start = "" if format == "xlsx" else f"; it begins {quoted(document.text.strip()[:99])}"
     return document.error(
         None if format == "xlsx" else 1,
@@ -96,7 +100,7 @@ def detect(document: Document) -> str:
     by_name = (name for name, (*_, ends) in _GRAPHS.items() if document.suffix in ends.split())
     if format := own or next(by_name, ""):
         return format
-    if root := re.match(r"\s*<\?xml[\s\S]*?<(\w[\w:-]*)", start):
+    if root := re.match(r"\s*(?:<\?xml[\s\S]*?|(?=<[\s\S]*</))<(\w[\w:-]*)", start):
         raise document.error(
             None, f"XML with the root <{root[1]}> is not read. Save it as GraphML."
         )

@@ -43,6 +43,8 @@ SPELLINGS = {
     "header or link": ("source,sink\nsource,a\na,sink", None, "line 1 is read as the header"),
     "header and nodes": ("source,sink,cap\nsource,a,1\na,sink,1", "source-a 1, a-sink 1", ""),
     "neo4j": ("a:START_ID(S),b:END_ID(S),cap:int,old:IGNORE\nx,y,3,z", "x-y 3", ""),
+    "footnote": (f"{H}\na,b,1\n\nSource: survey,,", "a-b 1", "beside the table.*survey"),
+    "directed as a word": ('{"directed": "True", "arcs": [{"u": 1, "v": 2}]}', "1>2 ?", ""),
     "triples": ('[["a", "b", 2]]', "a-b 2", "third value"),
     "edges with data": ('[["a", "b", {"capacity": 2}]]', "a-b 2", ""),
     "vis": ('{"edges": [{"from": 1, "to": 2, "cap": 3, "arrows": "from"}]}', "2>1 3", ""),
@@ -65,6 +67,35 @@ def test_spellings(file, name):
 def test_an_optimised_pypsa_link_is_one_way(file):
     path = file("bus0,bus1,p_nom,p_nom_opt,p_max_pu\na,b,1,10,.5")
     assert read(path, capacity="p_nom_opt") == ("a>b 5", "")
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "message"),
+    [
+        (f"{H}\na,b,1\nc,,", "n.csv", "line 3: the cell under 'to' is empty"),
+        ("graph [ edge [ source 1 target 2 cap 5 cap 7 ] ]", "n.gml", "not a number"),
+        ("<mxfile><diagram/></mxfile>", "n.drawio", "root <mxfile>"),
+        ("1 a\n2 b\n#\n1 2", "n.tgf", "format TGF"),
+        ('{"baseMVA": 100, "branch": {}}', "n.json", "format PowerModels"),
+    ],
+)
+def test_refusals(file, content, name, message):
+    with pytest.raises(mdcs.InputError, match=message):
+        mdcs.read_network(file(content, name))
+
+
+def test_an_edge_with_two_labels(file):
+    labels = "<y:EdgeLabel>1</y:EdgeLabel><y:EdgeLabel>40</y:EdgeLabel>"
+    edge = f'<edge source="a" target="b"><data key="g"><y:E>{labels}</y:E></data></edge>'
+    with pytest.raises(mdcs.InputError, match=r"'\[1, 40\]' is not a number"):
+        mdcs.read_network(file(f"<graphml><graph>{edge}</graph></graphml>"), capacity="label")
+
+
+@pytest.mark.parametrize("name", ["downtime_hours_per_year", "Outage hours per year"])
+def test_hours_a_year_in_a_name(file, name):
+    with pytest.warns(UserWarning, match="share of the time"):
+        network = mdcs.read_network(file(f"{H},{name}\na,b,1,8.76"))
+    assert network._links[0].failure_probability == pytest.approx(1e-3)
 
 
 def test_a_unit_column_that_cannot_be_converted(file):

@@ -17,7 +17,7 @@ _SUFFIXES = (
     "lps gpm mgd mld cmh m3h m3s m3d vph ppm pct percent fit"
 )
 _UNIT = re.compile(
-    r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|\s*(%)\s*$|[ _](per[ _].+)$"
+    r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|\s*(%)\s*$|[ _]((?:(?:hours|h|minutes|min)[ _])?per[ _].+)$"
     r"|\s*(/\s*\d*\s*(?:km|mi|mile|yr|year)\b.*)$"
     rf"|(?:[ _]in)?(?:, |[ _/]+)({'|'.join(_SUFFIXES.split())}|(?:l|m3|[kmgt]bit|[kmgt]b)/\w+)$",
     re.IGNORECASE,

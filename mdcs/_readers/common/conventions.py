@@ -36,7 +36,7 @@ NAMES = {
     "lanes": "lanes numberoflanes numlanes nlanes lanecount",
     "length": "length",
     "failure_probability": "failureprobability probabilityoffailure failureprob failprob pfail "
-    "unavailability forcedoutagerate downtime",
+    "unavailability forcedoutagerate downtime outage",
     "availability": "availability",
     "mtbf": "mtbf mttf meantimebetweenfailures meantimetofailure",
     "outage_rate": "outagerate permoutrate failurerate faultrate failuresperyear outagesperyear "
@@ -48,7 +48,7 @@ NAMES = {
 }
 NODE_IDS = "id nodeid node busid bus name"
 # Without a unit such as "per year", these could be counts or times of any kind.
-NEED_A_UNIT = _words("failures outages faults downtime sn maxi")
+NEED_A_UNIT = _words("failures outages outage faults downtime sn maxi")
 
 # Capacities.
 CAPACITY_WORDS = _words("capacity capacities rating ratings")
@@ -143,7 +143,8 @@ HARMLESS = _words("""
     labelanchor fill outline group vx vy fx fy labels bearing frombiway islink
     shiftdegree shiftmvdegree shiftlvdegree oltc vectorgroup maxvmpu minvmpu shutdowncost
     minuptime mindowntime uptimebefore downtimebefore rftpu xftpu rtfpu xtfpu gfpu bfpu gtpu btpu
-    vnmvkv vkhv vkmv vklv vkrhv vkrmv vkrlv tapmin tapmax""")
+    vnmvkv vkhv vkmv vklv vkrhv vkrmv vkrlv tapmin tapmax
+    selectable locked grabbable grabbed pannable classes""")
 # Then any name that has one of these words, and none of the alarming ones.
 HARMLESS_WORDS = _words("""
     id name label description comment comments note notes remark remarks type kind class category
@@ -170,6 +171,7 @@ NEUTRAL = {
     **dict.fromkeys(["efficiency", "smaxpu", "pmaxpu", "df", "parallel"], _words("1 1.0")),
     **dict.fromkeys(["snomextendable", "pnomextendable", "committable"], _words(NO)),
     **dict.fromkeys(["inservice", "active"], _words(YES)),
+    "removed": _words(NO),
     "maxloading": _words("100 100.0"),
     "pset": _words("0 0.0"),
 }
@@ -189,11 +191,20 @@ OTHER_FORMATS = {
     "XGMML": (r"\A\s*<[\s\S]*?XGMML", "Export it from Cytoscape as GraphML or JSON"),
     "GeoJSON": (r'\A\s*\{[\s\S]*?"FeatureCollection"', f"{_AS_TABLE}, with their two ends"),
     "pandapower JSON": (r'\A\s*\{[\s\S]*?"pandapowerNet"', "Save it with pandapower.to_excel"),
+    "PowerModels JSON": (r'\A\s*\{[\s\S]*?"baseMVA"', "Save it with export_matpower"),
+    "Matrix Market": (r"\A%%MatrixMarket", _AS_TABLE),
     "Pajek": (r"(?i:^\*vertices\s+\d)", "Save it as GraphML"),
     "Graphviz DOT": (r"^\s*(strict\s+)?(di)?graph\b[^\n\[,;]*\s*\{", "Save it as GraphML"),
     "LEDA": (r"^LEDA\.GRAPH", "Save it as GraphML"),
     "EPANET": (r"(?i:^\[(JUNCTIONS|PIPES)\])", _AS_TABLE),
     "PSS/E": (r"(?i:END OF BUS DATA)|\A[^\n]*PSS.{0,3}E-\d", "Convert it with MATPOWER's psse2mpc"),
+}
+# Those that only a file's name gives away.
+OTHER_EXTENSIONS = {
+    ".tgf": "TGF",
+    ".yaml": "YAML",
+    ".yml": "YAML",
+    ".edgelist": "NetworkX edge list",
 }
 BINARY_FORMATS = {
     b"\xd0\xcf\x11\xe0": "it is an old or encrypted Excel file. Save it as xlsx or CSV.",

@@ -66,15 +66,15 @@ def network_of(table: Table, options: ReadOptions) -> Network:
 
 def _ids(table: Table, options: ReadOptions, ends: tuple[int, int]) -> list[str]:
     column = table.find("id", options.columns)
-    numbers = [str(number) for number in range(1, len(table.rows) + 1)]
+    numbers = map(str, range(1, len(table.rows) + 1))
     if column is None or column in ends:
-        return numbers
+        return list(numbers)
     if "id" not in options.columns and columns.key(table.header[column]) in ("name", "link"):
         # A street's name is often shared by its links, and is then a description, not an id.
         names = {row[column] for row in table.rows} - {""}
         if len(names) < len(table.rows):
             table.remark("links are numbered, as their names are not unique")
-            return numbers
+            return list(numbers)
     ids = table.filled_names(column, "id")
     table.require_distinct(ids)
     return ids

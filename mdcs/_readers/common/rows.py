@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
+from operator import methodcaller
 
 from mdcs._errors import InputError, quoted
 from mdcs._model.account import Account
@@ -27,7 +28,7 @@ def under_header(
     is_sheet: bool = False,
 ) -> Table | None:
     """The table that begins at the first header, without empty rows."""
-    filled = _filled(rows)
+    filled = _filled(rows, is_sheet)
     above: list[list[str]] = []
     for line, header in islice(filled, HEADER_ROWS):
         if not is_header(header):
@@ -44,6 +45,7 @@ def under_header(
                 "put a header such as from,to above it."
             )
         _lift_units(table)
+        _drop_footnotes(table)
         if any(cells.is_number(cell) for row in like_rows for cell in row):
             table.doubt(f"skipped {counted(len(like_rows), 'row')} above the header.")
         elif above:
@@ -53,9 +55,10 @@ def under_header(
     return None
 
 
-def _filled(rows: Iterable[NumberedRow]) -> Iterator[NumberedRow]:
+def _filled(rows: Iterable[NumberedRow], is_sheet: bool) -> Iterator[NumberedRow]:
+    strip = methodcaller("strip") if is_sheet else str.strip  # a sheet's numbers keep their type
     for line, row in rows:
-        stripped = [cell.strip() for cell in row]
+        stripped = list(map(strip, row))
         if any(stripped):
             yield line, stripped
 
@@ -93,6 +96,18 @@ def _lift_units(table: Table) -> None:
         del table.rows[0], table.lines[0]
 
 
+def _drop_footnotes(table: Table) -> None:
+    """Lone cells that stand under a table of links, past an empty row, are not links."""
+    end = len(table.rows)
+    while end and sum(map(bool, table.rows[end - 1])) == 1:
+        end -= 1
+    is_apart = 0 < end < len(table.rows) and table.lines[end] > table.lines[end - 1] + 1
+    if is_apart and columns.ends(table.header, {}):
+        for row in table.rows[end:]:
+            _pass_over_remark(table, max(row))
+        del table.rows[end:], table.lines[end:]
+
+
 def _fill(table: Table, rows: Iterable[NumberedRow], is_sheet: bool) -> None:
     header = table.header
     while not header[-1]:
@@ -101,7 +116,7 @@ def _fill(table: Table, rows: Iterable[NumberedRow], is_sheet: bool) -> None:
     named = [column for column, name in enumerate(header) if name] if "" in header else []
     restart = 0  # the number of rows above the last repeat of the header
     for line, row in rows:
-        is_comment = row[0].startswith("#") and row[0] not in cells.SPOILED
+        is_comment = "#" in row[0] and row[0][0] == "#" and row[0] not in cells.SPOILED
         if is_comment and width > 1 and not any(row[1:]):
             table.account.remarks.append(f"{table.source}, line {line}: skipped a comment")
             continue
@@ -151,7 +166,7 @@ def _drop_comments(table: Table) -> None:
     marked = [
         place
         for place, row in enumerate(table.rows)
-        if row[0].startswith("#") and row[0] not in cells.SPOILED
+        if "#" in row[0] and row[0][0] == "#" and row[0] not in cells.SPOILED
     ]
     if not marked:
         return

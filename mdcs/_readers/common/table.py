@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
+from operator import itemgetter
 from typing import TypeVar
 
 from mdcs._errors import InputError, listed, quoted
@@ -73,7 +74,7 @@ class Table:
     def texts(self, column: int, role: str) -> list[str]:
         self.used[role] = self.header[column]
         self._read.add(column)
-        return [row[column] for row in self.rows]
+        return list(map(itemgetter(column), self.rows))
 
     def names(self, column: int, role: str) -> list[str]:
         self._name_columns.add(column)
@@ -139,7 +140,7 @@ class Table:
                 values[text] = None if text in cells.BLANKS else convert(text, what)
             except InputError as error:
                 raise InputError(f"{self.where(texts.index(text))}: {error}") from None
-        return [values[text] for text in texts]
+        return list(map(values.__getitem__, texts))
 
     def plain(self, text: str) -> str:
         """A number with a decimal point and no grouping."""

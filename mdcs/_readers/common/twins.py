@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from operator import eq
 
 from mdcs._errors import quoted
 from mdcs._model.network import Link
@@ -40,8 +41,10 @@ def _bare(name: str) -> str:
 def reversed_links(links: Sequence[Link], can_be_directed: bool) -> Iterator[str]:
     """A list of both directions, read as two-way links, doubles every capacity."""
     two_way = [link for link in links if not link.directed]
-    pairs = {(link.tail, link.head) for link in two_way}
-    count = sum(link.tail != link.head and (link.head, link.tail) in pairs for link in two_way)
+    tails, heads = [link.tail for link in two_way], [link.head for link in two_way]
+    pairs = set(zip(tails, heads, strict=True))
+    loops = sum(map(eq, tails, heads))
+    count = sum(map(pairs.__contains__, zip(heads, tails, strict=True))) - loops
     if 2 * count > len(two_way):
         remedy = "pass --directed" if can_be_directed else "mark them as directed"
         yield (

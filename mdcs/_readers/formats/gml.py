@@ -39,10 +39,11 @@ def read(document: Document, options: ReadOptions) -> Network:
 
 
 def _flat(pairs: Pairs) -> dict[str, str]:
-    values = {}
+    values: dict[str, str] = {}
     for key, value, _ in pairs:
         if isinstance(value, str):
-            values[key] = value
+            # A key that is repeated makes a list, and no one of its values is the key's.
+            values[key] = value if values.get(key, value) == value else "[...]"
         elif key == "graphics":
             values |= {axis: at for axis, at in _flat(value).items() if axis in ("x", "y")}
         else:

@@ -29,17 +29,21 @@ def read(document: Document, options: ReadOptions) -> Network:
                 values[names[key_id]] = key.text_at("default")
 
     def attributes(element: Element) -> dict[str, str]:
-        values = dict(defaults[element.tag])
+        values, labels = dict(defaults[element.tag]), []
         for data in element.all("data"):
             key_id = data.attributes.get("key", "")
             if not data.children:
                 values[names.get(key_id, key_id)] = data.text
             for drawn in data.descendants():  # yEd keeps these inside its drawing data
                 if drawn.tag in ("NodeLabel", "EdgeLabel") and drawn.text:
-                    values.setdefault("label", drawn.text)
+                    labels.append(drawn.text)
                 elif drawn.tag == "Arrows":
                     ends = (drawn.attributes.get(end, "none") for end in ("source", "target"))
                     values |= drawn_direction(*(arrow != "none" for arrow in ends))
+        if labels:
+            # Of an edge's several labels, any could be the capacity.
+            is_one = element.tag == "node" or len(labels) == 1
+            values.setdefault("label", labels[0] if is_one else f"[{', '.join(labels)}]")
         return values
 
     graph = Graph()

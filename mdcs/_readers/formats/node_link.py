@@ -7,10 +7,11 @@ from typing import Any
 
 from mdcs._model.network import Network
 from mdcs._readers.common import columns
+from mdcs._readers.common.conventions import YES
 from mdcs._readers.common.document import MAX_DEPTH, Document, ReadOptions
 from mdcs._readers.common.records import Graph, Record, pass_over_metadata
 
-_LINK_LISTS = ("links", "edges")
+_LINK_LISTS = ("links", "edges", "arcs", "connections", "relationships")
 # Tools put an element's attributes in one of these objects.
 _HOLDERS = ("data", "attributes", "attrs", "properties", "metadata", "position")
 
@@ -29,7 +30,7 @@ def read(document: Document, options: ReadOptions) -> Network:
     graph = Graph(
         _records(document, content.pop("nodes", []), "nodes"),
         _records(document, content.pop(links), "links"),
-        None if directed is None else directed in (True, "1", "true"),
+        None if directed is None else str(directed).lower() in YES.split(),
         numbered_by_line=False,
     )
     for key, value in content.items():
