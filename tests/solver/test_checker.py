@@ -9,6 +9,7 @@ from functools import reduce
 from itertools import combinations, product
 from operator import getitem
 from pathlib import Path
+from unittest.mock import patch
 
 from mdcs_solver import (
     certificate,
@@ -19,6 +20,7 @@ from mdcs_solver import (
     judging,
     sat,
     schema,
+    theorem,
     witnesses,
 )
 
@@ -62,6 +64,13 @@ def edited(data, path, value):
     else:
         holder[last] = value
     return data
+
+
+def stored(name):
+    texts = ((STORED / name / file).read_text() for file in ("problem.json", "claim.json"))
+    data, claim = map(json.loads, texts)
+    del data["format_version"]
+    return data, [entry["components"] for entry in claim["cut_sets"]]
 
 
 def refuses(error, function, *arguments):
@@ -245,11 +254,8 @@ def test_the_definition_oracle_does_not_trust_its_own_flows():
         def repaired(self, room, element):
             return self.without([])
 
-    honest, definition.Router = definition.Router, Blind
-    try:
+    with patch.object(definition, "Router", Blind):
         faults = judging.judge(FORK, [*RIGHT, ["A", "D"]], "definition", None, quiet)["definition"]
-    finally:
-        definition.Router = honest
     assert ("bad_witness", ("A", "D")) in [fault[:2] for fault in faults]
 
 
@@ -286,12 +292,11 @@ def test_formulas_are_those_of_the_first_release():
     assert hashlib.sha256(text.encode()).hexdigest()[:16] == "c22a2d3bd5467bf2"
     for name in "certificate", "certificate-mixed":
         result = certificate.recheck(STORED / name, quiet)
-        sets = json.loads((STORED / name / "claim.json").read_text())["cut_sets"]
-        assert (result.faults, result.count) == ([], len(sets))
+        assert (result.faults, result.count) == ([], len(stored(name)[1]))
 
 
 def test_long_and_gapped_sums_are_those_of_the_first_release():
-    """On each side of the length at which the counter is left out, and with digits that are void."""
+    """On each side of the length at which the counter is left out, and with void digits."""
     cases = [([1] * 6251, 1), ([0, 2, 3], 4), ([2, 3], 5), ([1, 64, 64], 66), ([1, 128, 128], 192)]
     cases += [([1] * (count - 1) + [60], 64) for count in (6250, 6251)]
     sizes = []
@@ -303,8 +308,7 @@ def test_long_and_gapped_sums_are_those_of_the_first_release():
 
 
 def test_each_oracle_on_every_claim_near_the_truth():
-    stored = STORED / "certificate-mixed"
-    mixed, claim = (json.loads((stored / f).read_text()) for f in ("problem.json", "claim.json"))
+    sturdy = problem(link("A", "s", "t", "1"), link("S", "s", "t", "1", can_fail=False))
     parallel = problem(*(link(s, "s", "t", s) for s in "2345"), demand="7")
     huge = problem(*(link(s, "s", "t", f"{s}{s:0>20}") for s in "2345"), demand=f"7{6:0>20}")
     for data, truth in [
@@ -312,7 +316,9 @@ def test_each_oracle_on_every_claim_near_the_truth():
         (FORK | {"max_order": 1}, RIGHT[:1]),
         (parallel, ["35", "45", "234"]),
         (huge, ["35", "45", "234"]),
-        (mixed, [entry["components"] for entry in claim["cut_sets"]]),
+        (sturdy, ["A"]),
+        stored("certificate"),
+        stored("certificate-mixed"),
     ]:
         truth = [tuple(names) for names in truth]
         ids = [part["id"] for part in data["components"]]
@@ -322,3 +328,50 @@ def test_each_oracle_on_every_claim_near_the_truth():
         for sets, wrong in (truth, []), ([], truth), (truth[1:], truth[:1]), (truth + false, false):
             for faults in judging.judge(data, sets, "both", None, quiet).values():
                 assert sorted(fault.components for fault in faults) == sorted(wrong)
+
+
+def test_no_set_or_member_goes_without_its_witness():
+    posed = instance.Instance(FORK)
+    claim = [posed.members(names) for names in RIGHT]
+    for path in ["cuts", 1], ["spares", 1, 1]:
+        short = witnesses.Witnesses(**edited(SUPPORT, path, GONE))
+        assert refuses(ValueError, list, witnesses.unsupported(posed, claim, short, quiet))
+
+
+def test_a_flow_can_be_rerouted():
+    """The shortest path, s a b t, blocks both of the paths of a maximum flow."""
+    ways = ["st", "sa", "ab", "bt", "ac", "cd", "dt", "se", "ef", "fb"]
+    data = problem(*(link(way, *way, "1") for way in ways), demand="3")
+    assert judging.residual_flows(data, [["st"]], quiet) == [2]
+
+
+def test_only_auto_leaves_an_oracle_out():
+    for size in "_FEW_CUTS", "_FEW_SETS", "_FEW_COMPONENTS":
+        with patch.object(judging, size, 1):
+            for oracle, count in ("auto", 1), ("theorem2", 1), ("both", 2):
+                assert len(judging.judge(FORK, RIGHT, oracle, None, quiet)) == count
+
+
+def test_a_certificate_needs_both_oracles_and_holds_a_whole_proof():
+    data, sets = stored("certificate-mixed")
+    with tempfile.TemporaryDirectory() as name:
+        with patch.object(theorem, "judge", return_value=["a fault"]):
+            judging.judge(data, sets, "both", Path(name), quiet)
+        assert not any(Path(name).iterdir())
+        judging.judge(data, sets, "definition", Path(name), quiet)
+        assert not certificate.recheck(Path(name), quiet).faults
+        for proof in [], ["1 0"], ["1 0", "0"], ["0"], ["0", "1 0"]:
+            certificate.write(Path(name), data, [], witnesses.Witnesses(), formula.Formula(), proof)
+            lines = (Path(name) / "proof.drat").read_text().splitlines()
+            assert lines == (proof if proof[-1:] == ["0"] else [*proof, "0"])
+
+
+def test_theorem_constraints_at_their_ends():
+    with patch.object(theorem, "PBEnc", None):  # a sum this large must not reach it
+        theorem.Constraints().limit([(1, 2**61 - 1), (2, 2**61 + 1)], 2**61 + 1)
+    cases = [("limit", -1, 0), ("require", 6, 0), ("require", 5, 1), ("require", -1, 1)]
+    for method, bound, satisfiable in cases:
+        stated = theorem.Constraints()
+        getattr(stated, method)([(stated.variable(), weight) for weight in (2, 3)], bound)
+        with sat.solver_for(stated.clauses) as solver:
+            assert solver.solve() == satisfiable
