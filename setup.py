@@ -13,14 +13,14 @@ FLAGS = ["/O2", "/std:c++17"] if sys.platform == "win32" else ["-O3", "-g0", "-s
 extensions = cythonize(
     [
         Extension(
-            f"mdcs._kernels.{source.stem}",
+            ".".join(source.with_suffix("").parts),
             [source.as_posix()],
-            include_dirs=[KERNELS.as_posix()],
-            depends=[header.as_posix() for header in KERNELS.glob("*.h")],
+            include_dirs=[(KERNELS / "common").as_posix()],
+            depends=[header.as_posix() for header in KERNELS.rglob("*.h")],
             extra_compile_args=FLAGS + os.environ.get("MDCS_CXXFLAGS", "").split(),
             language="c++",
         )
-        for source in sorted(KERNELS.glob("*.pyx"))
+        for source in sorted(KERNELS.rglob("*.pyx"))
     ],
     build_dir="build",
     compiler_directives={

@@ -5,12 +5,9 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import Any
 
 from mdcs._arguments import for_caller
-
-if TYPE_CHECKING:
-    from mdcs._results.cut_sets import CutSets
 
 
 class MdcsError(Exception):
@@ -35,10 +32,10 @@ class DatabaseError(MdcsError):
 class LimitError(MdcsError):
     """A time or memory limit stopped the run.
 
-    ``partial`` holds the sets found before that, marked incomplete, or None.
+    ``partial`` holds the `CutSets` found before that, marked incomplete, or None.
     """
 
-    def __init__(self, message: str, partial: CutSets | None = None) -> None:
+    def __init__(self, message: str, partial: Any = None) -> None:
         super().__init__(message)
         self.partial = partial
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from mdcs._errors import InputError
 from mdcs._model.network import Network
 from mdcs._model.posing import Assumptions, connect, demand_amount, unused_figures
+from mdcs._model.problem import system_of
 from mdcs._model.terminals import NodeFinder, TerminalSpec
 from mdcs._numbers import Number, tidy, to_amount
 from mdcs._readers.formats.networkx_graph import as_network
@@ -27,6 +28,7 @@ def info(
     failing: str = "links",
     failure_probability: Number | None = None,
     max_order: int | None = None,
+    level_step: Number | None = None,
 ) -> dict[str, Any]:
     """The format, counts, columns and defaults of a network, and what was skipped.
 
@@ -34,7 +36,7 @@ def info(
     missing: ``max_flow`` is then None, and ``needs`` says what has to be added.
     """
     network = as_network(network, capacity)
-    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order)
+    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order, level_step)
     finder = NodeFinder(network)
     sources = network._sources if source is None else finder.terminals(source, "source")
     sinks = network._sinks if sink is None else finder.terminals(sink, "sink")
@@ -71,7 +73,7 @@ def info(
         problem = connect(network, source, sink, assumptions)
     except InputError as error:
         return facts | {"needs": network._capacity_doubt or str(error)}
-    facts["can_fail"] = sum(component.can_fail for component in problem._components)
+    facts["can_fail"] = sum(component.can_fail for component in system_of(problem).components)
     facts["max_flow"] = problem.max_flow
     if demand is not None or problem.demand.is_finite():
         facts["demand"] = demand_amount(problem, demand)

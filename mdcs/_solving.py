@@ -9,7 +9,7 @@ from mdcs._errors import InputError, LimitError, require_choice, warn
 from mdcs._limits import Limits, Progress
 from mdcs._model.network import Network
 from mdcs._model.posing import Assumptions, pose
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, notes_of
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.terminals import TerminalSpec
 from mdcs._numbers import Number
@@ -31,6 +31,7 @@ def define_problem(
     failing: str = "links",
     failure_probability: Number | None = None,
     max_order: int | None = None,
+    level_step: Number | None = None,
 ) -> Problem:
     """State the question to ask of a network.
 
@@ -56,16 +57,18 @@ def define_problem(
         For the components that state none.
     max_order
         Ask only for sets of at most this many components.
+    level_step
+        Give each link that can fail and has no levels all the multiples of this as levels.
 
     Raises
     ------
     InputError
         `InfeasibleDemandError` if the demand is above the intact maximum flow.
     """
-    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order)
+    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order, level_step)
     network = as_network(network, capacity)
     problem = pose(network, source, sink, demand, assumptions)
-    warn(note for note in problem._notes if note not in network._account.notes)
+    warn(note for note in notes_of(problem) if note not in network._account.notes)
     return problem
 
 
@@ -143,6 +146,7 @@ def minimal_d_cut_sets(
     default_capacity: Number | None = None,
     failing: str = "links",
     failure_probability: Number | None = None,
+    level_step: Number | None = None,
     engine: str = "auto",
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -176,5 +180,6 @@ def minimal_d_cut_sets(
         failing=failing,
         failure_probability=failure_probability,
         max_order=max_order,
+        level_step=level_step,
     )
     return solve(problem, engine=engine, jobs=jobs, time_limit=time_limit, max_memory=max_memory)

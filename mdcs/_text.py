@@ -11,7 +11,8 @@ from typing import Any
 from mdcs._errors import InputError
 from mdcs._numbers import counted, spelled
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # of all that release 1.0 can read
+NEWEST_FORMAT = 2
 
 # What a spreadsheet would run as a formula. A leading apostrophe is escaped too, so that
 # removing one apostrophe always gives the name back.
@@ -25,10 +26,10 @@ def document(**content: Any) -> dict[str, Any]:
 
 
 def require_known_version(version: object, what: str) -> None:
-    if str(version) != str(FORMAT_VERSION):
+    if str(version) not in map(str, range(FORMAT_VERSION, NEWEST_FORMAT + 1)):
         raise InputError(
-            f"{what} has format version {version}, and this mdcs reads version {FORMAT_VERSION}. "
-            "Upgrade mdcs."
+            f"{what} has format version {version}, and this mdcs reads up to version "
+            f"{NEWEST_FORMAT}. Upgrade mdcs."
         )
 
 

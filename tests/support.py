@@ -5,7 +5,7 @@ import os
 import random
 from decimal import Decimal
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 
 import networkx as nx
@@ -14,7 +14,10 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import mdcs
-from mdcs._model.problem import plain_data
+from mdcs._model.network import Group, Level
+from mdcs._model.problem import plain_data, system_of
+from mdcs._numbers import spelled
+from mdcs._readers.formats.networkx_graph import as_network
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
@@ -40,7 +43,14 @@ def paper(demand=10, **options):
 
 def ids(cut_sets):
     """The sets as a sorted list, so that a repeat shows."""
-    return sorted(sorted(getattr(members, "components", members)) for members in cut_sets)
+    return sorted(sorted(event_ids(members)) for members in cut_sets)
+
+
+def event_ids(members):
+    if not isinstance(members, mdcs.CutSet):
+        return members
+    levels = members.levels
+    return [f"{n}@{spelled(levels[n])}" if n in levels else n for n in members.components]
 
 
 def links(network):
@@ -69,7 +79,10 @@ def table_args(graph, file, demand="60%"):
 
 
 def flow_after(problem, failed):
-    """The maximum flow by augmenting paths on fractions, with every node split in two."""
+    """The maximum flow by augmenting paths on fractions, with every node split in two.
+
+    `failed` holds events: `4`, `4@3` or `group:duct`.
+    """
     data = plain_data(problem)
     unlimited = Fraction(10) ** 200
     room = {}
@@ -79,9 +92,14 @@ def flow_after(problem, failed):
         room.setdefault(head, {}).setdefault(tail, 0)
         room[tail][head] += unlimited if amount == "inf" else Fraction(amount)
 
-    through = dict.fromkeys(problem._nodes, "inf")
+    caps = {}
+    members = {group["id"]: group["members"] for group in data.get("groups", ())}
+    for name, _, level in (event.partition("@") for event in failed):
+        for target in members.get(name, [name]):
+            caps[target] = min(caps.get(target, math.inf), Fraction(level or 0))
+    through = dict.fromkeys(system_of(problem).nodes, "inf")
     for part in data["components"]:
-        amount = "0" if part["id"] in failed else part["capacity"]
+        amount = caps.get(part["id"], part["capacity"])
         if part["kind"] == "node":
             through[part["from"]] = amount
             continue
@@ -113,17 +131,37 @@ def flow_after(problem, failed):
 
 
 def failing_ids(problem):
-    return [part["id"] for part in plain_data(problem)["components"] if part["can_fail"]]
+    return list(chains(problem))
+
+
+def chains(problem):
+    """For all that can fail: its events from the mildest down, each with its probability."""
+    data = plain_data(problem)
+    return {
+        part["id"]: {
+            f"{part['id']}@{level['capacity']}".removesuffix("@0"): level["probability"]
+            for level in part.get("levels")
+            or [{"capacity": "0", "probability": part["failure_probability"]}]
+        }
+        for part in data["components"] + data.get("groups", [])
+        if part.get("can_fail", True)
+    }
 
 
 def brute_force(problem):
-    failing, found = failing_ids(problem), []
-    for size in range(1, (problem.max_order or len(failing)) + 1):
-        for failed in map(set, combinations(failing, size)):
-            is_new = not any(smaller <= failed for smaller in found)
-            if is_new and flow_after(problem, failed) < Fraction(problem.demand):
-                found.append(failed)
-    return ids(found)
+    """By size and then by severity, so that all that a set could be eased to comes before it."""
+    own = {name: list(chain) for name, chain in chains(problem).items()}
+    found = []
+    for size in range(1, (problem.max_order or len(own)) + 1):
+        for names in combinations(own, size):
+            for depths in product(*(range(len(own[name])) for name in names)):
+                state = dict(zip(names, depths, strict=True))
+                if any(all(state.get(n, -1) >= d for n, d in each.items()) for each in found):
+                    continue
+                failed = [own[name][depth] for name, depth in state.items()]
+                if flow_after(problem, failed) < Fraction(problem.demand):
+                    found.append(state)
+    return ids([own[name][depth] for name, depth in state.items()] for state in found)
 
 
 CAPACITIES = (
@@ -137,8 +175,31 @@ CAPACITIES = (
 )
 
 
+def add_levels(network, rng, amounts, probabilities):
+    def with_levels(part):
+        lower = {Decimal(rng.choice([0, *amounts])) for _ in range(rng.randint(0, 3))}
+        top = math.inf if part.capacity is None else part.capacity
+        levels = [
+            Level(each, rng.choice(probabilities) / 3) for each in sorted(lower) if each < top
+        ]
+        return part._replace(levels=tuple(levels))
+
+    network._links = list(map(with_levels, network._links))
+    network._nodes = {name: with_levels(node) for name, node in network._nodes.items()}
+
+
+def add_groups(network, rng, probabilities):
+    names = [link.id for link in network._links] * 3 + [f"node:{name}" for name in network._nodes]
+    network._groups = [
+        Group(str(name), tuple(rng.sample(names, rng.randint(1, 4))), rng.choice(probabilities))
+        for name in range(rng.randint(1, 3))
+    ]
+
+
 @st.composite
-def problems(draw, most_links=9, probabilities=(0.1,), limit_order=True):
+def problems(
+    draw, most_links=9, probabilities=(0.1,), limit_order=True, levels=False, groups=False
+):
     """Small problems that mix every feature of the model."""
     rng = draw(st.randoms(use_true_random=False))
     count = rng.randint(2, 6)
@@ -160,12 +221,17 @@ def problems(draw, most_links=9, probabilities=(0.1,), limit_order=True):
             can_fail=rng.random() >= sturdy / 2,
             failure_probability=rng.choice(probabilities),
         )
+    network = as_network(graph)
+    if levels:
+        add_levels(network, rng, amounts, probabilities)
+    if groups:
+        add_groups(network, rng, probabilities)
     sources, sinks = {0: None}, {count - 1: None}
     for terminals in sources, sinks:
         if (node := rng.randrange(count)) not in sources | sinks or node in terminals:
             terminals[node] = rng.choice([None, *amounts])
     options = {
-        "failing": rng.choice(["links", "links", "nodes", "all"]),
+        "failing": rng.choice(["links", "links", "nodes", "all", *["groups"] * groups]),
         "max_order": rng.choice([None, None, None, 1, 2, 3]) if limit_order else None,
     }
     # Sums of capacities are the demands at which an off-by-one shows.
@@ -173,7 +239,7 @@ def problems(draw, most_links=9, probabilities=(0.1,), limit_order=True):
     tie = sum(rng.choice(finite) for _ in range(rng.randint(1, 3)))
     for demand in rng.choice([tie, "35%", "60%", "100%"]), "50%", tie:
         try:
-            return mdcs.define_problem(graph, sources, sinks, demand, **options)
+            return mdcs.define_problem(network, sources, sinks, demand, **options)
         except mdcs.InputError:
             pass
     return assume(False)

@@ -35,9 +35,11 @@ from mdcs._graph.database import (
 )
 from mdcs._graph.store import LoginError
 from mdcs._limits import Limits
+from mdcs._model.problem import notes_of
 from mdcs._numbers import counted
 from mdcs._paper.example import example_problem
 from mdcs._proof.verification import verdict
+from mdcs._results.cut_sets import listing_of
 from mdcs._solving import solve_or_stop
 from mdcs._text import braces, document, format_rows
 
@@ -95,7 +97,7 @@ def export(
     if result:
         question.require_unused("a saved result")
         cut_sets = mdcs.read_result(result)
-        console.doubts(cut_sets.problem._notes)
+        console.doubts(notes_of(cut_sets.problem))
     else:
         cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
         if stopped_by:
@@ -186,7 +188,7 @@ def demo(db: str | None) -> None:
     """
     cut_sets = mdcs.solve(example_problem())
     click.echo("Solve: the 11 links of Malinowski's example must carry 10 from s to t.")
-    click.echo(cut_sets._listing.headline())
+    click.echo(listing_of(cut_sets).headline())
     for order in cut_sets.count_by_order:
         sets = (braces(each.components) for each in cut_sets if len(each) == order)
         click.echo(f"  order {order}: {' '.join(sets)}")

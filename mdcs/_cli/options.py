@@ -19,7 +19,7 @@ from mdcs._errors import InputError, quoted
 from mdcs._limits import Limits
 from mdcs._model.network import Network
 from mdcs._model.posing import FAILING, Assumptions, connect, with_demand
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, notes_of
 from mdcs._readers.detection import FORMATS
 from mdcs._readers.reading import read_network
 
@@ -47,6 +47,7 @@ class Question:
     failing: str
     nodes: str | None
     failure_probability: str | None
+    level_step: str | None
     input_format: str | None
     column: tuple[str, ...]
     sheet: tuple[str, ...]
@@ -73,7 +74,11 @@ class Question:
     @property
     def assumptions(self) -> Assumptions:
         return Assumptions(
-            self.default_capacity, self.failing, self.failure_probability, self.max_order
+            self.default_capacity,
+            self.failing,
+            self.failure_probability,
+            self.max_order,
+            self.level_step,
         )
 
     def require_unused(self, instead: str) -> None:
@@ -87,7 +92,7 @@ class Question:
         source, sink = self.source or None, self.sink or None
         with click.get_current_context().meta.get(_LIMITS, Limits()).enforced():
             problem = connect(self.network(), source, sink, self.assumptions)
-        console.doubts(problem._notes)  # before a refusal of the demand, which they may explain
+        console.doubts(notes_of(problem))  # before a refusal of the demand, which they may explain
         return with_demand(problem, self.demand)
 
 
@@ -133,6 +138,7 @@ problem_options = gathered(
         "--nodes", type=click.Path(), metavar="FILE", help="Nodes that fail, limit or have x, y."
     ),
     option("--failure-probability", metavar="Q", help="For components that state none."),
+    option("--level-step", metavar="X", help="Links can stand at every multiple of X."),
     option(
         "--input-format",
         type=click.Choice(FORMATS),

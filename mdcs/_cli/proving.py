@@ -21,7 +21,7 @@ from mdcs._cli.options import (
 )
 from mdcs._errors import InputError, LimitError
 from mdcs._limits import Limits
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, notes_of
 from mdcs._numbers import counted
 from mdcs._proof.specimens import FAMILIES
 from mdcs._proof.verification import ORACLES, Verification, recheck_within, verify_within
@@ -62,7 +62,7 @@ def verify(
     problem = stated.problem if stated and not question.files else question.problem()
     if stated and (caveat := stated.caveat(problem.max_order)):
         console.note(caveat)
-    console.doubts(problem._notes)
+    console.doubts(notes_of(problem))
     try:
         verdict = verify_within(problem, stated, limits, oracle, proof, engine)
         console.doubts(stated.document.account.notes if stated else ())

@@ -19,6 +19,7 @@ from mdcs._cli.options import (
 )
 from mdcs._errors import require_count
 from mdcs._limits import Limits
+from mdcs._results.cut_sets import listing_of
 from mdcs._results.writers import counts_text, save
 from mdcs._solving import solve_or_stop
 from mdcs._text import shown
@@ -62,14 +63,14 @@ def solve(
         most = max(total for total in totals if total <= _PARTIAL_ROWS)
         limits, limit = limits.with_grace(), most if limit is None else min(limit, most)
     if count:
-        console.emit(counts_text(cut_sets._listing, format), output)
+        console.emit(counts_text(listing_of(cut_sets), format), output)
     else:
         console.clear_progress()
         if on_terminal:
             limits.progress = lambda _status: None
         with console.reader_may_leave():
             file = output or sys.stdout.buffer
-            save(cut_sets._listing, file, format, limit, residual_flow, limits)
+            save(listing_of(cut_sets), file, format, limit, residual_flow, limits)
     if stopped_by:
         raise stopped_by
 

@@ -49,9 +49,14 @@ class Outcome(NamedTuple):
 def run_engine(name: str, network: FlowNetwork, max_order: int | None, limits: Limits) -> Outcome:
     if name == "auto" and _kernels.for_network(network) is None:
         name = "reference"
-    if not network.component_count:
+    if not network.event_count:
         return Outcome("search" if name == "auto" else name, TupleFamily([]))
     shares = _shares(network, max_order) if name == "auto" else {name: 1.0}
+    if name == "auto":
+        shares = {
+            each: share for each, share in shares.items() if not ENGINES[each].refusal(network)
+        }
+        shares = shares or {"reference": 1.0}
     race = _Race(network, max_order, shares, limits)
     try:
         return race.run()
@@ -67,6 +72,8 @@ def _shares(network: FlowNetwork, max_order: int | None) -> dict[str, float]:
     search = 0.05 if max_order is None else 0.5
     if network.vertex_count > MAX_VERTICES:
         return {"search": 1, "diagram": 1}  # which drops out at once, and so brings the advice
+    if not network.is_plain:  # a gadget for levels multiplies the cuts
+        return {"diagram": 1, "search": search}
     if _has_few_cuts(network):
         return {"cuts": 1, "diagram": 0.15, "search": search}
     if max_order is not None and max_order <= _MIDDLE_ORDER:

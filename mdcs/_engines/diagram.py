@@ -20,9 +20,9 @@ from mdcs._limits import MemoryLimitError
 from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, FlowNetwork
 
 if TYPE_CHECKING:
-    from mdcs._kernels.bdd import Bdd
-    from mdcs._kernels.narrow import Step
-    from mdcs._kernels.zdd import Zdd
+    from mdcs._kernels.diagram.bdd import Bdd
+    from mdcs._kernels.diagram.narrow import Step
+    from mdcs._kernels.diagram.zdd import Zdd
 
 
 class TooWideError(MemoryLimitError):
@@ -42,8 +42,8 @@ class DiagramFamily:
         self.counts = counts
 
     def blocks(self, order: int) -> Iterator[Block]:
-        from mdcs._kernels.rows import sort_within_rows
-        from mdcs._kernels.zdd import Lister
+        from mdcs._kernels.common.rows import sort_within_rows
+        from mdcs._kernels.diagram.zdd import Lister
 
         lister = Lister(self.sets, order)
         if self.counts[order] <= SORTED_ROWS:
@@ -56,13 +56,17 @@ class DiagramFamily:
 class DiagramEngine(Engine):
     name = "diagram"
 
+    @classmethod
+    def refusal(cls, network: FlowNetwork) -> str | None:
+        return None if network.is_plain else "takes two-state components only"
+
     @cached_property
     def sweep(self) -> SweepOrder | None:
         self.run.status = "ordering the components"
         return sweep_order(self.network, self.run.checkpoint)
 
     def solve(self) -> Family:
-        from mdcs._kernels.minimising import Minimiser
+        from mdcs._kernels.diagram.minimising import Minimiser
 
         if self.sweep is None:
             raise TooWideError

@@ -19,16 +19,23 @@ class Engine(ABC):
     is_compiled: ClassVar[bool] = True
 
     def __init__(self, network: FlowNetwork, max_order: int | None, jobs: int) -> None:
+        if reason := self.refusal(network):
+            raise InputError(f"The {self.name} engine {reason}. Use another --engine.")
         if self.is_compiled:
             kernels = _kernels.for_network(network)
             if kernels is None:
                 raise InputError(why_not_compiled())
             self.kernels = kernels
         self.network = network
-        self.max_order = min(max_order or network.component_count, network.component_count)
+        self.max_order = min(max_order or network.event_count, network.event_count)
         self.run = Run(jobs)
         self.complete_to_order = 0
         self.sees_the_end = False  # whether it knows how much work is left
+
+    @classmethod
+    def refusal(cls, network: FlowNetwork) -> str | None:
+        """Why the engine does not take this problem, as the rest of a sentence about it."""
+        return None
 
     @abstractmethod
     def solve(self) -> Family:

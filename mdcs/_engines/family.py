@@ -56,7 +56,7 @@ class TupleFamily:
 def sorted_blocks(
     data: bytearray, order: int, sequence: Sequence[int] | None = None
 ) -> Iterator[Block]:
-    from mdcs._kernels.rows import renumber, sort_rows, sort_within_rows
+    from mdcs._kernels.common.rows import renumber, sort_rows, sort_within_rows
 
     rows = memoryview(data).cast("i")
     if sequence:

@@ -2,33 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from mdcs._engines.engine import Engine
 from mdcs._engines.family import Family, TupleFamily
 from mdcs._engines.run import Run
+from mdcs._model.gadget import with_gadgets
 from mdcs._paper.algorithms import minimal_d_cut_sets
 from mdcs._paper.minimal_cuts import Cut, minimal_cuts
 from mdcs._paper.observer import Observer, Step, Subset
+from mdcs._paper.shared_risks import minimal_event_sets
 
 
 class ReferenceEngine(Engine):
     name = "reference"
     is_compiled = False
-    _found: Sequence[Subset] = ()
+    _found: Sequence[Sequence[int]] = ()
 
     def solve(self) -> Family:
         self.run.status = "finding the minimal cuts"
-        cuts = minimal_cuts(self.network, self.run.checkpoint)
         self._found = found = []
-        observer = _Obedient(self.run, len(cuts))
-        for _, failed in minimal_d_cut_sets(cuts, self.network.demand, observer):
-            if len(failed) <= self.max_order:
-                found.append(failed)
+        for events in self._by_definition() if self.network.has_groups else self._by_theorem_2():
+            if len(events) <= self.max_order:
+                found.append(events)
         return self.partial()
 
     def partial(self) -> Family:
         return TupleFamily(self._found)
+
+    def _by_theorem_2(self) -> Iterator[Sequence[int]]:
+        gadgets = with_gadgets(self.network)
+        cuts = minimal_cuts(gadgets.network, self.run.checkpoint)
+        for _, failed in minimal_d_cut_sets(
+            cuts, self.network.demand, _Obedient(self.run, len(cuts))
+        ):
+            yield gadgets.events(failed)
+
+    def _by_definition(self) -> Iterator[Sequence[int]]:
+        cuts = minimal_cuts(self.network, self.run.checkpoint)
+        return minimal_event_sets(self.network, cuts, self.max_order, self.run.checkpoint)
 
 
 class _Obedient(Observer):

@@ -24,10 +24,14 @@ class SearchEngine(Engine):
         super().__init__(network, max_order, jobs)
         self._rows: dict[int, bytearray] = {}
 
+    @classmethod
+    def refusal(cls, network: FlowNetwork) -> str | None:
+        return None if network.is_plain else "takes two-state components only"
+
     def solve(self) -> Family:
         kernels, run = self.kernels, self.run
-        from mdcs._kernels.rows import renumber, sort_rows
-        from mdcs._kernels.worker import Tickets
+        from mdcs._kernels.common.rows import renumber, sort_rows
+        from mdcs._kernels.common.worker import Tickets
 
         teams = []
         for part, numbers in series_parts(self.network):

@@ -8,9 +8,9 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 from mdcs._errors import InputError, quoted
-from mdcs._model.problem import plain_data
+from mdcs._model.problem import plain_data, requirement_of, system_of
 from mdcs._numbers import EXACT, spelled
-from mdcs._results.cut_sets import CutSets
+from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.listing import rows_of
 from mdcs._text import FORMAT_VERSION, to_json
 
@@ -79,9 +79,11 @@ class Content:
         self.count, self.complete = cut_sets.count, cut_sets.complete
         self._cut_sets = cut_sets
         self._problem = problem = cut_sets.problem
-        parts = problem._components
+        parts = system_of(problem).components
         ends = (end for part in parts for end in (part.tail, part.head))
-        self._vertices = list(dict.fromkeys([*ends, *problem._sources, *problem._sinks]))
+        self._vertices = list(
+            dict.fromkeys([*ends, *requirement_of(problem).sources, *requirement_of(problem).sinks])
+        )
         for name in [*self._vertices, *(part.id for part in parts)]:
             if not name or LIST_SEPARATOR in name:
                 raise InputError(f"The name {quoted(name)} cannot be stored. Rename it.")
@@ -90,7 +92,7 @@ class Content:
         self.network_id = _digest(problem.name, sorted(links))
         self._component_id = {c.id: _digest(self.network_id, c.id, c.capacity) for c in parts}
         listed = sha256()
-        for row in cut_sets._listing.rows():
+        for row in listing_of(cut_sets).rows():
             listed.update(repr(row).encode())
         self.analysis_id = _digest(
             plain_data(problem), cut_sets.complete_to_order, listed.hexdigest()
@@ -102,13 +104,18 @@ class Content:
         """Everything but the sets: nodes first, then relationships."""
         problem, network, analysis = self._problem, self.network_id, self.analysis_id
         vertex = {name: _digest(network, name) for name in self._vertices}
-        parts = [(self._component_id[part.id], part) for part in problem._components]
+        parts = [(self._component_id[part.id], part) for part in system_of(problem).components]
         components = [
             (key, c.id, c.kind, c.directed, *_both(c.capacity), c.failure_probability)
             for key, c in parts
         ]
         facts = (
-            *(analysis, FORMAT_VERSION, list(problem._sources), list(problem._sinks)),
+            *(
+                analysis,
+                FORMAT_VERSION,
+                list(requirement_of(problem).sources),
+                list(requirement_of(problem).sinks),
+            ),
             *(*_both(problem.demand), *_both(problem.max_flow), problem.max_order),
             *(self.complete, self._cut_sets.complete_to_order, self.count),
             *(verified, finished),
@@ -128,7 +135,7 @@ class Content:
 
     def batches(self, memberships: int) -> Iterator[Batch]:
         """The sets, in batches of about this many INCLUDES relationships."""
-        listing, demand = self._cut_sets._listing, self._problem.demand
+        listing, demand = listing_of(self._cut_sets), self._problem.demand
         keys = [self._component_id[name] for name in listing.ids]
         chances = [part.failure_probability for part in listing.reduction.components]
         sets: list[tuple[Any, ...]] = []

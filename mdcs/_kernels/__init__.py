@@ -1,37 +1,55 @@
 """The compiled loops. Without a compiler they are missing, and plain Python serves.
 
-The code that adds capacities lives in `.pxi` files and is compiled twice: as `narrow` on 64-bit
-integers, and as `wide` on 256-bit ones for long decimals. The diagram's states are also compiled
-as `small`, on 16 bits.
+The code that adds capacities lives in `.pxi` files, and each folder compiles its own several times:
+as `narrow` on 64-bit integers, and as `wide` on 256-bit ones for long decimals. The diagram's
+states are also compiled on 8 and 16 bits, as `tiny` and `small`.
 """
 
 from __future__ import annotations
 
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from mdcs._kernels import narrow
+    from mdcs._kernels.cuts import narrow as cuts
+    from mdcs._kernels.diagram import narrow as diagram
+    from mdcs._kernels.flows import narrow as flows
     from mdcs._model.flow_network import FlowNetwork
 
-_MODULES = "bdd chances minimising narrow rows set_index small wide worker zdd"
+# One missing module means that the build went on without a compiler.
+_MODULES = "common.rows cuts.narrow diagram.narrow flows.narrow"
+_FOLDERS = {
+    "cuts": "CutGrower by_capacity Findings Sifter",
+    "flows": "Flow Searcher StateTree",
+    "diagram": "Frontier Unfolding",
+}
 
 
-class Kernels(NamedTuple):
-    """The content of `narrow` or of `wide`."""
+class Kernels:
+    """The kernels for one network. Each folder's module is loaded when it is first used."""
 
-    Flow: type[narrow.Flow]
-    CutGrower: type[narrow.CutGrower]
-    by_capacity: Callable[..., narrow.CutList]
-    Findings: type[narrow.Findings]
-    Sifter: type[narrow.Sifter]
-    Searcher: type[narrow.Searcher]
-    StateTree: type[narrow.StateTree]
-    Frontier: type[narrow.Frontier]
-    Unfolding: type[narrow.Unfolding]
+    CutGrower: type[cuts.CutGrower]
+    by_capacity: Callable[..., cuts.CutList]
+    Findings: type[cuts.Findings]
+    Sifter: type[cuts.Sifter]
+    Flow: type[flows.Flow]
+    Searcher: type[flows.Searcher]
+    StateTree: type[flows.StateTree]
+    Frontier: type[diagram.Frontier]
+    Unfolding: type[diagram.Unfolding]
+
+    def __init__(self, width: str, demand: int) -> None:
+        self._width = width
+        # A diagram's state holds budgets, and adds at most one capacity to them.
+        self._state_width = "small" if demand < 1 << 14 else width
+
+    def __getattr__(self, name: str) -> Any:
+        folder = next(folder for folder, names in _FOLDERS.items() if name in names.split())
+        width = self._state_width if folder == "diagram" else self._width
+        return getattr(import_module(f"{__name__}.{folder}.{width}"), name)
 
 
 @cache
@@ -46,9 +64,4 @@ def for_network(network: FlowNetwork) -> Kernels | None:
     bits = (network.demand * (4 * len(network.arcs) + 4)).bit_length()
     if not available() or bits > 255:
         return None
-    module = import_module(f"{__name__}.{'narrow' if bits <= 63 else 'wide'}")
-    kernels = Kernels(*(getattr(module, name) for name in Kernels._fields))
-    if 2 * network.demand >= 1 << 15:
-        return kernels
-    small = import_module(f"{__name__}.small")
-    return kernels._replace(Frontier=small.Frontier, Unfolding=small.Unfolding)
+    return Kernels("narrow" if bits <= 63 else "wide", network.demand)

@@ -9,7 +9,21 @@ from typing import NamedTuple
 
 from mdcs._model.account import Account
 
-NODE_PREFIX = "node:"
+NODE_PREFIX, GROUP_PREFIX = "node:", "group:"
+
+
+class Level(NamedTuple):
+    capacity: Decimal
+    probability: float | None
+
+
+class Group(NamedTuple):
+    """A shared risk. When it fails, all its members carry nothing."""
+
+    name: str
+    members: tuple[str, ...]  # components' ids, such as 7, gen:3 and node:Paris
+    failure_probability: float | None = None
+    origin: str = ""
 
 
 class Link(NamedTuple):
@@ -23,6 +37,9 @@ class Link(NamedTuple):
     origin: str = ""  # the file and line, for messages
     kind: str = "link"
     key: Hashable = None  # the caller's own edge
+    levels: tuple[
+        Level, ...
+    ] = ()  # those below `capacity`; if there are any, 0 is one only if listed
 
 
 class Node(NamedTuple):
@@ -34,6 +51,7 @@ class Node(NamedTuple):
     failure_probability: float | None = None
     carries_through: bool = True
     key: Hashable = None  # the caller's own node
+    levels: tuple[Level, ...] = ()
 
 
 @dataclass(repr=False)
@@ -47,6 +65,7 @@ class Network:
     _sources: dict[str, Decimal | None] = field(default_factory=dict)
     _sinks: dict[str, Decimal | None] = field(default_factory=dict)
     _generators: list[Link] = field(default_factory=list)  # links that feed the file's own sources
+    _groups: list[Group] = field(default_factory=list)
     _account: Account = field(default_factory=Account)
     _capacity_doubt: str = ""  # why the capacities cannot be chosen without the user
 

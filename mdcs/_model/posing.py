@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import pairwise, takewhile
 from typing import TypeVar
 
 from mdcs._errors import (
@@ -15,9 +17,10 @@ from mdcs._errors import (
     require_choice,
     require_count,
 )
-from mdcs._model.network import NODE_PREFIX, Link, Network, Node
-from mdcs._model.problem import Component, Problem
+from mdcs._model.network import GROUP_PREFIX, NODE_PREFIX, Level, Link, Network, Node
+from mdcs._model.problem import Problem, Requirement
 from mdcs._model.reduction import intact_max_flow
+from mdcs._model.system import Component, System
 from mdcs._model.terminals import NodeFinder, TerminalSpec, unlimited_by_default
 from mdcs._numbers import (
     EXACT,
@@ -33,7 +36,8 @@ from mdcs._numbers import (
 
 T = TypeVar("T")
 
-FAILING = ("links", "nodes", "all")
+FAILING = ("links", "nodes", "all", "groups")
+MOST_LEVELS = 1000  # of one component
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class Assumptions:
     failing: str = "links"
     failure_probability: Number | None = None
     max_order: int | None = None
+    level_step: Number | None = None
 
     def __post_init__(self) -> None:
         require_choice("--failing", self.failing, FAILING)
@@ -77,16 +82,16 @@ def connect(
 
     links = network._links if named_sources else network._links + network._generators
     components = tuple(_components(network, links, sources | sinks, assumptions))
+    nodes = network._nodes | {name: Node(name) for name in sources.keys() - network._nodes}
     return Problem(
         name=network.name,
         demand=tidy(total(sinks.values())),
         max_flow=intact_max_flow(components, sources, sinks),
         max_order=assumptions.max_order,
-        _components=components,
-        _sources=sources,
-        _sinks=sinks,
-        _nodes=network._nodes | {name: Node(name) for name in sources.keys() - network._nodes},
-        _unit=network._account.unit,
+        _system=System(
+            components, nodes, _groups(network, components, assumptions), network._account.unit
+        ),
+        _requirement=Requirement(sources, sinks),
         _notes=(*network._account.notes, *finder.notes, *unused_figures(network, assumptions)),
     )
 
@@ -155,38 +160,110 @@ def _components(
     network: Network, links: list[Link], terminals: Collection[str], assumptions: Assumptions
 ) -> Iterator[Component]:
     default_capacity = _default_capacity(network, assumptions)
-    stated = assumptions.failure_probability
-    default = None if stated is None else to_probability(stated, "The failure probability")
-
+    default, failing = _default_probability(assumptions), assumptions.failing
+    step = None if assumptions.level_step is None else _level_step(assumptions.level_step)
     for link in links:
-        yield Component(
+        part = Component(
             link.id,
             link.kind,
             link.tail,
             link.head,
             link.directed,
             default_capacity if link.capacity is None else link.capacity,
-            link.can_fail and assumptions.failing != "nodes",
+            link.can_fail and failing in ("links", "all"),
             default if link.failure_probability is None else link.failure_probability,
             link.id if link.key is None else link.key,
             link.origin,
         )
+        if part.can_fail and (link.levels or step):
+            part = with_levels(part, link.levels or _multiples(part, step))
+        yield part
 
     taken = {link.id for link in links}
+    grouped = {member for group in network._groups for member in group.members}
     for name, node in network._nodes.items():
         capacity = INFINITY if node.capacity is None else node.capacity
         if not node.carries_through and name not in terminals:
             capacity = Decimal(0)
         can_fail = node.can_fail
         if can_fail is None:
-            can_fail = assumptions.failing != "links" and name not in terminals and capacity > 0
-        if not can_fail and not capacity.is_finite():
+            can_fail = failing != "links" and name not in terminals and capacity > 0
+        can_fail = can_fail and failing != "groups"
+        if not can_fail and not capacity.is_finite() and NODE_PREFIX + name not in grouped:
             continue
         if (node_id := NODE_PREFIX + name) in taken:
             raise InputError(f"The link id {quoted(node_id)} is also a node's. Rename the link.")
         probability = default if node.failure_probability is None else node.failure_probability
         key = node_id if node.key is None else node.key
-        yield Component(node_id, "node", name, name, False, capacity, can_fail, probability, key)
+        part = Component(node_id, "node", name, name, False, capacity, can_fail, probability, key)
+        yield with_levels(part, node.levels) if can_fail and capacity and node.levels else part
+
+
+def with_levels(part: Component, levels: Sequence[Level]) -> Component:
+    """A component whose only other level is 0 is a plain one."""
+    ordered = tuple(sorted(levels, key=lambda level: level.capacity, reverse=True))
+    capacities = [part.capacity, *(level.capacity for level in ordered)]
+    if not all(higher > lower for higher, lower in pairwise(capacities)):
+        raise InputError(
+            f"{part.origin or part.id}: the levels of {quoted(part.id)} have to differ, and to lie "
+            f"below its capacity of {spelled(part.capacity)}. Correct them."
+        )
+    known = [level.probability for level in ordered if level.probability is not None]
+    probability = min(math.fsum(known), 1.0) if len(known) == len(ordered) else None
+    if capacities[1:] in ([], [0]):
+        return part._replace(failure_probability=probability) if known else part
+    return part._replace(levels=ordered, failure_probability=probability)
+
+
+def _level_step(stated: Number) -> Decimal:
+    step = to_amount(stated, "The level step")
+    if not step or not step.is_finite():
+        raise InputError(f"The level step is {quoted(stated)}. It must be finite and above 0.")
+    return step
+
+
+def _multiples(part: Component, step: Decimal | None) -> list[Level]:
+    assert step
+    if part.capacity > EXACT.multiply(step, MOST_LEVELS):
+        raise InputError(
+            f"{part.origin or part.id}: {quoted(part.id)} would have over {MOST_LEVELS:,} levels. "
+            "Give a larger --level-step X, and a finite capacity."
+        )
+    multiples = (tidy(EXACT.multiply(step, count)) for count in range(MOST_LEVELS))
+    return [Level(each, None) for each in takewhile(part.capacity.__gt__, multiples)]
+
+
+def _groups(
+    network: Network, components: Sequence[Component], assumptions: Assumptions
+) -> tuple[Component, ...]:
+    """Generators play no part in a transfer, and so leave their groups there."""
+    if not network._groups:
+        if assumptions.failing == "groups":
+            raise InputError("--failing groups needs groups. Give them with --groups FILE.")
+        return ()
+    present, default = {part.id for part in components}, _default_probability(assumptions)
+    groups = []
+    for name, members, probability, origin in network._groups:
+        if (group_id := GROUP_PREFIX + name) in present:
+            raise InputError(f"The link id {quoted(group_id)} is also a group's. Rename the link.")
+        kept = tuple(member for member in dict.fromkeys(members) if member in present)
+        groups.append(
+            group_of(group_id, kept, default if probability is None else probability, origin)
+        )
+    return tuple(groups)
+
+
+def group_of(
+    name: str, members: tuple[str, ...], probability: float | None, origin: str = ""
+) -> Component:
+    return Component(
+        name, "group", "", "", False, INFINITY, True, probability, name, origin, (), members
+    )
+
+
+def _default_probability(assumptions: Assumptions) -> float | None:
+    stated = assumptions.failure_probability
+    return None if stated is None else to_probability(stated, "The failure probability")
 
 
 def _default_capacity(network: Network, assumptions: Assumptions) -> Decimal:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from mdcs import _kernels
-from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, FlowNetwork, max_flow
-from mdcs._model.problem import Component, Problem, Terminals
+from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, Cap, FlowNetwork, max_flow
+from mdcs._model.problem import Problem, Terminals, requirement_of, system_of
 from mdcs._model.shrinking import renumbered, useful_arcs
+from mdcs._model.system import Component, Event, events_of
 from mdcs._numbers import EXACT, INFINITY, decimal_places, scaled, tidy
 
 
@@ -19,7 +20,8 @@ class Reduction:
     """A plain form, and the way back to the user's terms."""
 
     network: FlowNetwork
-    components: tuple[Component, ...]  # those that can fail and can matter, in the file's order
+    components: tuple[Component, ...]  # the network's: those that can be capped and can matter
+    events: Sequence[Event]  # likewise, in the file's order
     unit: Decimal  # the flow that an integer 1 stands for
 
     def amount(self, units: int) -> Decimal:
@@ -28,7 +30,10 @@ class Reduction:
 
 def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
     """Capping at the demand changes no answer. Only a trace keeps the capacities above it."""
-    amounts = _amounts(problem._components, problem._sources, problem._sinks)
+    system, (sources, sinks) = system_of(problem), requirement_of(problem)
+    parts = system.components
+    amounts = _amounts(parts, sources, sinks)
+    amounts |= {level.capacity for part in parts for level in part.levels}
     kept = {a for a in amounts if a < problem.demand or (not capped and a.is_finite())}
     places = decimal_places([*kept, problem.demand])
     exact = {amount: scaled(amount, places) for amount in kept}
@@ -37,7 +42,14 @@ def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
     demand = -(-scaled(problem.demand, places) // step) if any(exact.values()) or not capped else 1
     units = {amount: exact[amount] // step if amount in kept else demand for amount in amounts}
 
-    arcs = _arcs(problem._components, problem._sources, problem._sinks, units)
+    if system.is_plain:
+        exposed = {index for index, part in enumerate(parts) if part.can_fail}
+    else:
+        # A level that still carries the demand is as good as the top.
+        events = [e for e in system.events if not e.capacity or units[e.capacity] < demand]
+        targets = {name for event in events for name in event.targets}
+        exposed = {index for index, part in enumerate(parts) if part.id in targets}
+    arcs = _arcs(parts, sources, sinks, units, exposed)
     owners = sorted({arc.component for arc in arcs} - {NEVER_FAILS})
     number = {owner: index for index, owner in enumerate(owners)} | {NEVER_FAILS: NEVER_FAILS}
     network = renumbered(
@@ -46,11 +58,34 @@ def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
     inlet_of = {
         new.head: new.tail for new, old in zip(network.arcs, arcs, strict=True) if old.head < 0
     }
-    return Reduction(
-        replace(network, inlet_of=inlet_of),
-        tuple(problem._components[owner] for owner in owners),
-        Decimal(step).scaleb(-places, EXACT),
-    )
+    network, components = replace(network, inlet_of=inlet_of), tuple(parts[i] for i in owners)
+    if system.is_plain:
+        events = [events_of(part)[0] for part in components]
+    else:
+        network, events = _with_events(network, components, events, units)
+    if capped:
+        network.assert_invariants()
+    return Reduction(network, components, events, Decimal(step).scaleb(-places, EXACT))
+
+
+def _with_events(
+    network: FlowNetwork,
+    components: Sequence[Component],
+    events: Sequence[Event],
+    units: Mapping[Decimal, int],
+) -> tuple[FlowNetwork, list[Event]]:
+    """The network with the events that touch it, and those events."""
+    number = {part.id: index for index, part in enumerate(components)}
+    owners: dict[str, int] = {}
+    kept, caps = [], []
+    for event in events:
+        if capped := tuple(sorted(number[name] for name in event.targets if name in number)):
+            owner = owners.setdefault(event.component.id, len(owners))
+            caps.append(Cap(owner, units[event.capacity] if event.capacity else 0, capped))
+            kept.append(event)
+    if tuple(caps) == network.events:
+        return network, kept
+    return replace(network, stated_events=tuple(caps)), kept
 
 
 def intact_max_flow(
@@ -61,7 +96,7 @@ def intact_max_flow(
     units = {amount: scaled(amount, places) for amount in amounts if amount.is_finite()}
     arc_count = 2 * len(components) + len(sources) + len(sinks)
     unlimited = units[INFINITY] = max(units.values(), default=0) * arc_count + 1
-    network = renumbered(_arcs(components, sources, sinks, units, shrink=False), 0, unlimited)
+    network = renumbered(_arcs(components, sources, sinks, units, (), shrink=False), 0, unlimited)
     kernels = _kernels.for_network(network)
     flow = kernels.Flow(network).intact() if kernels else max_flow(network)[0]
     return INFINITY if flow == unlimited else tidy(Decimal(flow).scaleb(-places, EXACT))
@@ -76,6 +111,7 @@ def _arcs(
     sources: Terminals,
     sinks: Terminals,
     units: Mapping[Decimal, int],
+    exposed: Collection[int],
     shrink: bool = True,
 ) -> list[Arc]:
     """Arcs whose `component` is an index into `components`. Outlets have negative numbers."""
@@ -86,7 +122,7 @@ def _arcs(
         return vertex.setdefault(name, len(vertex) + 2)
 
     def owner(index: int) -> int:
-        return index if components[index].can_fail else NEVER_FAILS
+        return index if index in exposed else NEVER_FAILS
 
     # Terminals without a limit merge into the common source or sink. The others hang from it.
     for terminals, end in (sources, SOURCE), (sinks, SINK):

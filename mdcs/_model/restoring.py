@@ -10,8 +10,9 @@ from typing import Any
 from mdcs._errors import InputError
 from mdcs._model.network import Node
 from mdcs._model.posing import with_demand
-from mdcs._model.problem import Component, Problem, plain_data
+from mdcs._model.problem import Problem, Requirement, plain_data
 from mdcs._model.reduction import intact_max_flow
+from mdcs._model.system import Component, System
 from mdcs._numbers import EXACT, INFINITY, to_amount, to_share
 from mdcs_solver.schema import check_problem
 
@@ -30,10 +31,8 @@ def restored(data: Any, origin: str) -> Problem:
             _amount(data["demand"], "the demand"),
             INFINITY,
             max_order,
-            components,
-            sources,
-            sinks,
-            {name: Node(name) for name in [*ends, *sources, *sinks]},
+            System(components, {name: Node(name) for name in [*ends, *sources, *sinks]}),
+            Requirement(sources, sinks),
         )
         check_problem(plain_data(problem))
         problem = replace(problem, max_flow=intact_max_flow(components, sources, sinks))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, FlowNetwork
+from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, Cap, FlowNetwork
 
 
 def useful_arcs(arcs: Iterable[Arc]) -> list[Arc]:
@@ -27,21 +28,34 @@ def useful_arcs(arcs: Iterable[Arc]) -> list[Arc]:
 
 class Part(NamedTuple):
     network: FlowNetwork
-    components: list[int]  # for each of its own components, the number in the whole
+    events: Sequence[int]  # for each of its own events, the number in the whole
 
 
 def series_parts(network: FlowNetwork) -> Iterator[Part]:
     """The parts between bridges and articulation nodes.
 
-    All the flow passes through each part, so the minimal d-cut-sets are those of the parts.
+    All the flow passes through each part, so the minimal d-cut-sets are those of the parts. A group
+    can reach into several, so a network with groups stays whole.
     """
+    if network.has_groups:
+        yield Part(network, range(network.event_count))
+        return
+    chains = [] if network.is_plain else network.chains
+    chain_of = {network.events[chain[0]].components[0]: chain for chain in chains}
     for ends, block in _blocks(network.arcs):
         arcs = [network.arcs[index] for index in block]
         components = sorted({arc.component for arc in arcs} - {NEVER_FAILS})
+        if not components:
+            continue
         own = {component: index for index, component in enumerate(components)}
         arcs = [Arc(*arc[:4], own.get(arc.component, NEVER_FAILS)) for arc in arcs]
-        if components:
-            yield Part(renumbered(arcs, len(components), network.demand, ends), components)
+        part = renumbered(arcs, len(components), network.demand, ends)
+        if network.is_plain:
+            yield Part(part, components)
+            continue
+        events = [(own[c], event) for c in components for event in chain_of[c]]
+        caps = tuple(Cap(c, network.events[event].capacity, (c,)) for c, event in events)
+        yield Part(replace(part, stated_events=caps), [event for _, event in events])
 
 
 def renumbered(

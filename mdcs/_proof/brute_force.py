@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations
 
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, requirement_of, system_of
 
 _MOST_FAILING = 12
 
@@ -18,7 +18,7 @@ Pipe = tuple[str | None, Hashable, Hashable, int]  # its component, its ends and
 
 def brute_force(problem: Problem) -> set[frozenset[str]] | None:
     """The minimal d-cut-sets, or None if too many components can fail."""
-    failing = [part.id for part in problem._components if part.can_fail]
+    failing = [part.id for part in system_of(problem).components if part.can_fail]
     if len(failing) > _MOST_FAILING:
         return None
     pipes, demand = _pipes(problem)
@@ -33,15 +33,20 @@ def brute_force(problem: Problem) -> set[frozenset[str]] | None:
 
 def _pipes(problem: Problem) -> tuple[list[Pipe], int]:
     """One-way pipes and the demand, in whole numbers. A node component is a pipe too."""
-    nodes = {part.tail for part in problem._components if part.is_node}
+    nodes = {part.tail for part in system_of(problem).components if part.is_node}
 
     def way_out(node: str) -> Hashable:
         return node, "out" if node in nodes else "in"
 
     pipes: list[tuple[str | None, Hashable, Hashable, Decimal]] = []
-    pipes += [(None, "source", (node, "in"), most) for node, most in problem._sources.items()]
-    pipes += [(None, way_out(node), "sink", most) for node, most in problem._sinks.items()]
-    for part in problem._components:
+    pipes += [
+        (None, "source", (node, "in"), most)
+        for node, most in requirement_of(problem).sources.items()
+    ]
+    pipes += [
+        (None, way_out(node), "sink", most) for node, most in requirement_of(problem).sinks.items()
+    ]
+    for part in system_of(problem).components:
         if part.is_node:
             pipes.append((part.id, (part.tail, "in"), way_out(part.tail), part.capacity))
             continue

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from mdcs._errors import quoted
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, requirement_of, system_of
 from mdcs._numbers import nearest_decimal, spelled
 from mdcs._results.statement import Statement
 from mdcs_solver.instance import Fault
@@ -90,10 +90,10 @@ def _features(problem: Problem) -> dict[str, Any]:
     features: dict[str, Any] = {
         "the demand": problem.demand,
         "--max-order": problem.max_order,
-        "the sources": dict(problem._sources),
-        "the sinks": dict(problem._sinks),
+        "the sources": dict(requirement_of(problem).sources),
+        "the sinks": dict(requirement_of(problem).sinks),
     }
-    for part in problem._components:
+    for part in system_of(problem).components:
         ends = (part.tail, part.head) if part.directed else {part.tail, part.head}
         features[f"component {part.id}"] = part.is_node, ends, part.capacity, part.can_fail
     return features

@@ -13,7 +13,7 @@ from pathlib import Path
 from mdcs._files import write_text
 from mdcs._model.network import Link, Network, Node
 from mdcs._model.posing import Assumptions, pose
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, requirement_of, system_of
 from mdcs._numbers import INFINITY, spelled
 from mdcs._text import csv_cell
 
@@ -34,10 +34,10 @@ class Specimen:
 
     @classmethod
     def of(cls, problem: Problem) -> Specimen:
-        parts = problem._components
+        parts = system_of(problem).components
         sources, sinks = (
             tuple(f"{name}={spelled(a)}" if a.is_finite() else name for name, a in ends.items())
-            for ends in (problem._sources, problem._sinks)
+            for ends in (requirement_of(problem).sources, requirement_of(problem).sinks)
         )
         return cls(
             problem.name,

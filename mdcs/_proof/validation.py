@@ -14,7 +14,7 @@ from mdcs._engines.choice import ENGINES
 from mdcs._errors import InputError, LimitError, require_choice, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._limits import Limits, Progress
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, system_of
 from mdcs._model.reduction import reduce_problem
 from mdcs._numbers import EXACT, counted, spelled
 from mdcs._paper.algorithms import minimal_d_cut_sets
@@ -233,7 +233,9 @@ def _at_several_demands(specimen: Specimen) -> list[Specimen]:
     demands = [problem.demand]
     if problem.max_flow.is_finite():
         demands += [EXACT.multiply(problem.max_flow, EXACT.create_decimal(s)) for s in _SHARES]
-    fitting = (c.capacity for c in problem._components if 0 < c.capacity < problem.max_flow)
+    fitting = (
+        c.capacity for c in system_of(problem).components if 0 < c.capacity < problem.max_flow
+    )
     demands.append(max(fitting, default=problem.demand))
     return [replace(specimen, demand=spelled(demand)) for demand in sorted(set(demands))]
 

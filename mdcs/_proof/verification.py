@@ -12,10 +12,10 @@ from typing import Any
 from mdcs._errors import InputError, LimitError, quoted, require_choice
 from mdcs._files import FilePath, atomic_folder
 from mdcs._limits import Limits, Progress
-from mdcs._model.problem import Problem, plain_data
+from mdcs._model.problem import Problem, plain_data, system_of
 from mdcs._numbers import counted
 from mdcs._proof import figures
-from mdcs._results.cut_sets import CutSets
+from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.statement import Statement
 from mdcs._results.stored import Claim, require_distinct
 from mdcs._solving import solve_within
@@ -204,7 +204,7 @@ def _named(faults: Iterable[oracle_terms.Fault], oracle: str) -> Iterable[Fault]
 
 
 def _statement(problem: Problem, claim: Any) -> Statement:
-    known = {component.id for component in problem._components}
+    known = {component.id for component in system_of(problem).components}
     if isinstance(claim, str | os.PathLike):
         claim = Claim.read(claim)
     if isinstance(claim, Claim):
@@ -222,15 +222,15 @@ def _ids(problem: Problem, claim: Any) -> list[list[str]]:
                 f"{claim.count:,} sets are too many to verify; the limit is {MAX_SETS:,}. "
                 "Verify the small ones with --max-order K."
             )
-        ids = claim._listing.ids
-        return [[ids[member] for member in row] for row in claim._listing.rows()]
+        ids = listing_of(claim).ids
+        return [[ids[member] for member in row] for row in listing_of(claim).rows()]
 
     id_of: dict[Hashable, str] = {}
-    for part in problem._components:
+    for part in system_of(problem).components:
         if isinstance(part.key, tuple) and not part.is_node and not part.directed:
             id_of[(part.key[1], part.key[0], *part.key[2:])] = part.id
-    id_of |= {part.id: part.id for part in problem._components}
-    id_of |= {part.key: part.id for part in problem._components}
+    id_of |= {part.id: part.id for part in system_of(problem).components}
+    id_of |= {part.key: part.id for part in system_of(problem).components}
     try:
         sets = [[id_of[member] for member in members] for members in claim]
     except KeyError as error:

@@ -10,7 +10,8 @@ from itertools import islice
 
 import networkx as nx
 
-from mdcs._model.problem import Component, Problem
+from mdcs._model.problem import Problem, requirement_of, system_of
+from mdcs._model.system import Component
 from mdcs._report.layout import WIDTH, Point, positions
 
 MAX_NODES = 3000
@@ -44,8 +45,10 @@ class Drawing:
 
 def draw(problem: Problem, of_interest: Collection[Component]) -> Drawing:
     """A network too large to draw whole is drawn around its terminals and these components."""
-    parts = problem._components
-    terminals = dict.fromkeys(problem._sources, "source") | dict.fromkeys(problem._sinks, "sink")
+    parts = system_of(problem).components
+    terminals = dict.fromkeys(requirement_of(problem).sources, "source") | dict.fromkeys(
+        requirement_of(problem).sinks, "sink"
+    )
     graph: nx.Graph[str] = nx.Graph()
     # Generators hang from one imaginary node, which would pull the whole drawing together.
     hubs = {part.tail for part in parts if part.kind == "generator"}
@@ -57,7 +60,7 @@ def draw(problem: Problem, of_interest: Collection[Component]) -> Drawing:
         seeds = [end for part in of_interest for end in (part.tail, part.head)] + list(terminals)
         layers = nx.bfs_layers(graph, [seed for seed in dict.fromkeys(seeds) if seed in graph])
         graph = nx.Graph(graph.subgraph(islice((n for layer in layers for n in layer), MAX_NODES)))
-    stated = {name: at for name in graph if (at := problem._nodes[name].position)}
+    stated = {name: at for name in graph if (at := system_of(problem).nodes[name].position)}
     points, height = positions(graph, stated)
 
     bundles = defaultdict(list)
@@ -73,7 +76,12 @@ def draw(problem: Problem, of_interest: Collection[Component]) -> Drawing:
     ]
     node_index = {part.tail: index for index, part in enumerate(parts) if part.is_node}
     marks = [
-        Mark(problem._nodes[name].label or name, at, terminals.get(name, ""), node_index.get(name))
+        Mark(
+            system_of(problem).nodes[name].label or name,
+            at,
+            terminals.get(name, ""),
+            node_index.get(name),
+        )
         for name, at in points.items()
     ]
     return Drawing(WIDTH, height, strokes, marks, node_count - len(graph))

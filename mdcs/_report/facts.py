@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from mdcs import _kernels
 from mdcs._model.flow_network import max_flow
-from mdcs._model.problem import Component, Problem
+from mdcs._model.problem import Problem, system_of, with_system
 from mdcs._model.reduction import reduce_problem
-from mdcs._results.cut_sets import CutSets
+from mdcs._model.system import Component
+from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._risk.reliability import Reliability
 
 TALLIED_SETS = 1_000_000
@@ -41,12 +42,14 @@ class ComponentRow:
 
 def set_rows(cut_sets: CutSets, limit: int, with_probabilities: bool) -> list[SetRow]:
     problem = cut_sets.problem
-    index_of = {part.id: index for index, part in enumerate(problem._components)}
+    index_of = {part.id: index for index, part in enumerate(system_of(problem).components)}
     bottleneck = _bottleneck_finder(problem)
     rows = []
     for row in cut_sets.to_rows(limit):
         members = [index_of[name] for name in row["components"]]
-        chances = (problem._components[member].failure_probability or 0 for member in members)
+        chances = (
+            system_of(problem).components[member].failure_probability or 0 for member in members
+        )
         rows.append(
             SetRow(
                 members,
@@ -60,7 +63,7 @@ def set_rows(cut_sets: CutSets, limit: int, with_probabilities: bool) -> list[Se
 
 def component_rows(cut_sets: CutSets, risk: Reliability | None) -> list[ComponentRow]:
     """The components that can fail, the most important first."""
-    listing = cut_sets._listing
+    listing = listing_of(cut_sets)
     tally: Counter[int] = Counter()
     by_order: dict[int, Counter[int]] = {}
     for order, block in listing.blocks(TALLIED_SETS):
@@ -76,7 +79,7 @@ def component_rows(cut_sets: CutSets, risk: Reliability | None) -> list[Componen
 
     least_order = graded_orders(cut_sets)[0]
     rows = []
-    for index, part in enumerate(cut_sets.problem._components):
+    for index, part in enumerate(system_of(cut_sets.problem).components):
         if part.can_fail:
             first = smallest[part.id][0] if part.id in smallest else None
             own = measures.get(part.id, {})
@@ -100,8 +103,8 @@ def graded_orders(cut_sets: CutSets) -> range:
 def _bottleneck_finder(problem: Problem) -> Callable[[Iterable[str]], set[str]]:
     """For failed components, those that still work in the cut that falls short."""
     # As if all could fail, since only those keep their names in the plain form.
-    everything = tuple(part._replace(can_fail=True) for part in problem._components)
-    reduction = reduce_problem(replace(problem, _components=everything))
+    everything = tuple(part._replace(can_fail=True) for part in system_of(problem).components)
+    reduction = reduce_problem(with_system(problem, components=everything))
     network, ids = reduction.network, [part.id for part in reduction.components]
     number = {name: index for index, name in enumerate(ids)}
     kernels = _kernels.for_network(network)

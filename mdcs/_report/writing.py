@@ -12,6 +12,7 @@ from mdcs import __version__
 from mdcs._errors import LimitError, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._limits import Limits, Progress
+from mdcs._model.problem import requirement_of, system_of
 from mdcs._numbers import EXACT, counted, spelled
 from mdcs._proof.verification import verdict
 from mdcs._report import facts
@@ -69,11 +70,11 @@ def page(
             drawing = draw(problem, [row.part for row in components if row.sets])
     except LimitError as error:
         stopped_by = LimitError(f"{error} The report has no drawing.")
-        drawing = Drawing(WIDTH, 0, [], [], len(problem._nodes))
-    failing = sum(part.can_fail for part in problem._components)
+        drawing = Drawing(WIDTH, 0, [], [], len(system_of(problem).nodes))
+    failing = sum(part.can_fail for part in system_of(problem).components)
     terminals = [
-        [problem._nodes[name].label or name for name in ends]
-        for ends in (problem._sources, problem._sinks)
+        [system_of(problem).nodes[name].label or name for name in ends]
+        for ends in (requirement_of(problem).sources, requirement_of(problem).sinks)
     ]
     text = (
         _environment()
@@ -81,8 +82,8 @@ def page(
         .render(
             version=__version__,
             problem=problem,
-            parts=problem._components,
-            nodes=problem._nodes,
+            parts=system_of(problem).components,
+            nodes=system_of(problem).nodes,
             sources=terminals[0],
             sinks=terminals[1],
             margin=EXACT.subtract(problem.max_flow, problem.demand),

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, Self
 from mdcs._engines.family import Family
 from mdcs._files import FilePath
 from mdcs._limits import Limits
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, system_of
 from mdcs._model.reduction import Reduction
 from mdcs._numbers import counted
 from mdcs._results.listing import Listing
@@ -22,7 +22,10 @@ _NOTEBOOK_ROWS = 20
 
 
 class CutSet(frozenset[Hashable]):
-    """One minimal d-cut-set: a frozen set of the graph's edges and nodes, or of a file's ids."""
+    """One minimal d-cut-set: a frozen set of the graph's edges and nodes, or of a file's ids.
+
+    A member that keeps some capacity is a pair: the edge, node or id, and its level.
+    """
 
     __slots__ = ("_listing", "_members")
     _listing: Listing
@@ -30,14 +33,20 @@ class CutSet(frozenset[Hashable]):
 
     @classmethod
     def _of(cls, listing: Listing, members: Sequence[int]) -> Self:
-        self = cls(listing.reduction.components[member].key for member in members)
+        self = cls(listing.events[member].key for member in members)
         self._listing, self._members = listing, members
         return self
 
     @property
     def components(self) -> tuple[str, ...]:
         """The components' ids, in the network's order."""
-        return tuple(self._listing.ids[member] for member in self._members)
+        return tuple(self._listing.events[member].component.id for member in self._members)
+
+    @property
+    def levels(self) -> dict[str, Decimal]:
+        """By id, the capacity of each member that keeps some."""
+        events = (self._listing.events[member] for member in self._members)
+        return {event.component.id: event.capacity for event in events if event.capacity}
 
     @property
     def residual_flow(self) -> Decimal:
@@ -45,8 +54,8 @@ class CutSet(frozenset[Hashable]):
         return self._listing.residual_flow(self._members)
 
     def __repr__(self) -> str:
-        components = self._listing.reduction.components
-        return f"CutSet({{{', '.join(repr(components[member].key) for member in self._members)}}})"
+        events = self._listing.events
+        return f"CutSet({{{', '.join(repr(events[member].key) for member in self._members)}}})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The engine's tables cannot travel, so a copy is a plain set.
@@ -104,6 +113,7 @@ class CutSets:
             {
                 "order": len(cut_set.components),
                 "components": list(cut_set.components),
+                **({"levels": cut_set.levels} if system_of(self.problem).has_levels else {}),
                 "residual_flow": cut_set.residual_flow,
             }
             for cut_set in islice(self, limit)
@@ -139,3 +149,8 @@ class CutSets:
         return Listing(
             self.problem, self._reduction, self._family, self.engine, self.complete_to_order
         )
+
+
+def listing_of(cut_sets: CutSets) -> Listing:
+    """The answer as the rest of the package reads it."""
+    return cut_sets._listing

@@ -12,6 +12,7 @@ from mdcs._engines.family import BLOCK_ROWS, Block, Family
 from mdcs._engines.family import rows_of as rows_of
 from mdcs._model.problem import Problem
 from mdcs._model.reduction import Reduction
+from mdcs._model.system import Event
 from mdcs._numbers import counted, spelled
 from mdcs._results.residuals import Residuals
 from mdcs._text import may_be_missing, of_up_to
@@ -30,7 +31,12 @@ class Listing:
 
     @cached_property
     def ids(self) -> list[str]:
-        return [component.id for component in self.reduction.components]
+        """By event: `4`, or `4@3` for a level that keeps some capacity."""
+        return [event.id for event in self.events]
+
+    @property
+    def events(self) -> Sequence[Event]:
+        return self.reduction.events
 
     @property
     def count(self) -> int:

@@ -39,13 +39,13 @@ class Residuals:
 
     @cached_property
     def _places(self) -> dict[int, tuple[Flows, int]]:
-        """Where the parts are many: for each component its part, and its number there."""
+        """Where the parts are many: for each event its part, and its number there."""
         parts = list(series_parts(self._network))
         return {
             component: (flows, own)
             for part in (parts if len(parts) > _MANY_PARTS else ())
             for flows in [_flows_in(part.network)]
-            for own, component in enumerate(part.components)
+            for own, component in enumerate(part.events)
         }
 
 

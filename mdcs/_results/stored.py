@@ -6,7 +6,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from mdcs._engines.family import TupleFamily
 from mdcs._errors import InputError, MdcsError, quoted, suggestion, warn
 from mdcs._files import FilePath
 from mdcs._model.account import Account
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, with_notes, with_system
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.restoring import restored
 from mdcs._readers.common import columns
@@ -82,7 +82,7 @@ class Claim:
         problem = restored(self.result["problem"], self.document.name)
         unit, notes = self.result.get("unit"), self.result.get("notes")
         notes = tuple(map(str, notes)) if isinstance(notes, list) else ()
-        return replace(problem, _unit=unit and str(unit), _notes=notes)
+        return with_notes(with_system(problem, unit=unit and str(unit)), notes)
 
     def caveat(self, max_order: int | None) -> str | None:
         """What the file itself says that would explain missing or surplus sets."""
@@ -181,7 +181,7 @@ def read_result(file: FilePath) -> CutSets:
     claim = Claim.read(file)
     problem = claim.problem
     reduction = reduce_problem(problem)
-    number = {component.id: index for index, component in enumerate(reduction.components)}
+    number = {event.id: index for index, event in enumerate(reduction.events)}
     stated = claim.statement(number)
     sets = [[number[name] for name in names] for names in stated.sets]
     result = claim.result

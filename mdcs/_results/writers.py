@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import cached_property
 from typing import Any, BinaryIO
 
 from mdcs import _kernels
@@ -12,12 +13,12 @@ from mdcs._engines.family import Block
 from mdcs._errors import LimitError, require_choice, require_count
 from mdcs._files import FilePath, atomic_file
 from mdcs._limits import Limits
-from mdcs._model.problem import plain_data
+from mdcs._model.problem import format_version_of, notes_of, plain_data, system_of
+from mdcs._model.system import Event
 from mdcs._numbers import spelled
 from mdcs._results.background import behind
 from mdcs._results.listing import Listing, rows_of
 from mdcs._text import (
-    FORMAT_VERSION,
     aligned,
     csv_cell,
     document,
@@ -26,6 +27,8 @@ from mdcs._text import (
     to_json,
     to_json_page,
 )
+
+Endings = bytes | list[bytes]  # one for all the rows of a block, or one for each
 
 _MANY_SETS = 100_000
 INCOMPLETE = "incomplete"  # the first cell of the row that ends a CSV list which lacks sets
@@ -41,7 +44,11 @@ class _Writer:
     def __init__(self, listing: Listing, residual_flow: bool) -> None:
         self.listing = listing
         self.residual_flow = residual_flow or self.always_residual
-        self._names = [self.quote(name).encode() for name in listing.ids]
+        self.version = format_version_of(listing.problem)
+        self._names = [self.quote(self.name_of(event)).encode() for event in listing.events]
+
+    def name_of(self, event: Event) -> str:
+        return event.id
 
     def opening(self) -> str:
         return ""
@@ -57,25 +64,62 @@ class _Writer:
 
     def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
         before, between = self.before(order).encode(), self.between.encode()
-        after: bytes | list[bytes] = self.after(order, None).encode()
+        after: Endings = self.after(order, None).encode()
         if self.residual_flow:
             flows = self.listing.residual_flows(block, order)
             endings = {flow: self.after(order, spelled(flow)).encode() for flow in set(flows)}
             after = [endings[flow] for flow in flows]
-        if _kernels.available():
-            from mdcs._kernels.rows import join_rows
-
-            return join_rows(block, order, self._names, before, between, after)
-        return b"".join(
-            before
-            + between.join(self._names[member] for member in row)
-            + (after if isinstance(after, bytes) else after[index])
-            for index, row in enumerate(rows_of(block, order))
+        return _joined(
+            block, order, self._names, before, between, self.completed(block, order, after)
         )
 
+    def completed(self, block: Block, order: int, after: Endings) -> Endings:
+        """What follows each row's names, with anything that the format adds to it."""
+        return after
 
-class _Json(_Writer):
+
+def _joined(
+    block: Block, order: int, names: list[bytes], before: bytes, between: bytes, after: Endings
+) -> bytes | bytearray:
+    if _kernels.available():
+        from mdcs._kernels.common.rows import join_rows
+
+        return join_rows(block, order, names, before, between, after)
+    return b"".join(
+        before
+        + between.join(names[member] for member in row)
+        + (after if isinstance(after, bytes) else after[index])
+        for index, row in enumerate(rows_of(block, order))
+    )
+
+
+class _AnyJson(_Writer):
+    """A set's levels stand apart from its components."""
+
     quote = staticmethod(to_json)
+
+    def name_of(self, event: Event) -> str:
+        return event.component.id
+
+    def completed(self, block: Block, order: int, after: Endings) -> Endings:
+        if not any(self._levels):
+            return after
+        levels = bytes(_joined(block, order, self._levels, b"", b"", b"\0")).split(b"\0")[:-1]
+        endings = [after] * len(levels) if isinstance(after, bytes) else after
+        return [
+            b'], "levels": {%s}%s' % (pairs[2:], ending[1:])
+            for pairs, ending in zip(levels, endings, strict=True)
+        ]
+
+    @cached_property
+    def _levels(self) -> list[bytes]:
+        return [
+            f", {to_json(e.component.id)}: {spelled(e.capacity)}".encode() if e.capacity else b""
+            for e in self.listing.events
+        ]
+
+
+class _Json(_AnyJson):
     always_residual = True
 
     def opening(self) -> str:
@@ -97,17 +141,20 @@ class _Json(_Writer):
         return "\n  ]," + to_json_page(tail).removeprefix("{")
 
 
-class _JsonLines(_Writer):
-    quote = staticmethod(to_json)
-
+class _JsonLines(_AnyJson):
     def before(self, order: int) -> str:
-        return f'{{"format_version": {FORMAT_VERSION}, "components": ['
+        return f'{{"format_version": {self.version}, "components": ['
 
     def after(self, order: int, flow: str | None) -> str:
         return "]}\n" if flow is None else f'], "residual_flow": {flow}}}\n'
 
     def closing(self, listed: int, complete: bool) -> str:
-        return "" if complete else to_json(document(complete=False, listed=listed)) + "\n"
+        return (
+            ""
+            if complete
+            else to_json(document(format_version=self.version, complete=False, listed=listed))
+            + "\n"
+        )
 
 
 class _Csv(_Writer):
@@ -127,7 +174,7 @@ class _Csv(_Writer):
 
     def after(self, order: int, flow: str | None) -> str:
         padding = "," * (self._widest - order)
-        return f"{padding},{'' if flow is None else flow + ','}{FORMAT_VERSION}\n"
+        return f"{padding},{'' if flow is None else flow + ','}{self.version}\n"
 
     def closing(self, listed: int, complete: bool) -> str:
         return "" if complete else INCOMPLETE + self.after(0, "" if self.residual_flow else None)
@@ -208,6 +255,7 @@ def save(
 
 def summary(listing: Listing) -> dict[str, Any]:
     return document(
+        format_version=format_version_of(listing.problem),
         max_flow=listing.problem.max_flow,
         demand=listing.problem.demand,
         max_order=listing.problem.max_order,
@@ -216,8 +264,8 @@ def summary(listing: Listing) -> dict[str, Any]:
         complete_to_order=listing.complete_to_order,
         count=listing.count,
         count_by_order=listing.family.counts,
-        unit=listing.problem._unit,
-        notes=list(listing.problem._notes),
+        unit=system_of(listing.problem).unit,
+        notes=list(notes_of(listing.problem)),
     )
 
 

@@ -51,7 +51,7 @@ def by_level(family: DiagramFamily, q: Sequence[float]) -> list[float]:
 
 
 def from_diagram(family: DiagramFamily, q: Sequence[float]) -> Estimate:
-    from mdcs._kernels.chances import failure_probability
+    from mdcs._kernels.diagram.chances import failure_probability
 
     probability, *lists = failure_probability(family.failures, by_level(family, q))
     level_of = {component: level for level, component in enumerate(family.components)}

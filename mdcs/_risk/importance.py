@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from mdcs._model.problem import Component
+from mdcs._model.system import Component
 from mdcs._risk.estimates import Conditional, Span
 
 Row = dict[str, Any]

@@ -13,10 +13,11 @@ from mdcs._engines.diagram import DiagramFamily
 from mdcs._errors import InputError, LimitError, quoted, require_choice, require_count
 from mdcs._limits import Limits, Progress
 from mdcs._model.flow_network import max_flow
-from mdcs._model.problem import Component, Problem
+from mdcs._model.problem import Problem, system_of
 from mdcs._model.reduction import Reduction, reduce_problem
+from mdcs._model.system import Component
 from mdcs._numbers import HOURS_A_YEAR, Number, spelled, to_share
-from mdcs._results.cut_sets import CutSets
+from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.listing import rows_of
 from mdcs._results.notebook import html_table
 from mdcs._risk.estimates import Conditional, Estimate, Span, by_level, estimate, from_diagram
@@ -160,12 +161,16 @@ def reliability_within(
             "failure_probability or availability, or pass --failure-probability Q."
         )
     if isinstance(subject, CutSets):
-        reduction = subject._reduction
+        reduction = listing_of(subject).reduction
     else:
         with limits.enforced():
             reduction = reduce_problem(problem)
     q = [component.failure_probability or 0.0 for component in reduction.components]
-    built = subject._family if isinstance(subject, CutSets) and not problem.max_order else None
+    built = (
+        listing_of(subject).family
+        if isinstance(subject, CutSets) and not problem.max_order
+        else None
+    )
     if not q:
         found = Estimate(0.0, 0.0, [])
     elif isinstance(built, DiagramFamily) and engine != "search":
@@ -175,7 +180,7 @@ def reliability_within(
 
     found = _guarded_from_underflow(found, reduction, q)
     given = {part.id: each for part, each in zip(reduction.components, found.given, strict=True)}
-    failing = [part for part in problem._components if part.can_fail]
+    failing = [part for part in system_of(problem).components if part.can_fail]
     rows, reached = _most_probable(found, reduction, q, sets, problem.max_order, limits)
     return Reliability(
         problem,
@@ -192,7 +197,9 @@ def reliability_within(
 
 
 def without_probability(problem: Problem) -> list[Component]:
-    return [c for c in problem._components if c.can_fail and c.failure_probability is None]
+    return [
+        c for c in system_of(problem).components if c.can_fail and c.failure_probability is None
+    ]
 
 
 def _guarded_from_underflow(found: Estimate, reduction: Reduction, q: list[float]) -> Estimate:
@@ -219,7 +226,7 @@ def _most_probable(
     reached = max_order
     sets: Sequence[Sequence[int]] = []
     if found.diagram:
-        from mdcs._kernels.chances import most_probable
+        from mdcs._kernels.diagram.chances import most_probable
 
         levels = by_level(found.diagram, q)
         sets = most_probable(

@@ -19,7 +19,7 @@ from mdcs._graph.database import Auth, open_store
 from mdcs._graph.store import Store
 from mdcs._limits import Limits, Progress, safe_memory
 from mdcs._model.account import Account
-from mdcs._model.network import Network
+from mdcs._model.network import Link, Network, Node
 from mdcs._model.posing import Assumptions, check_assumptions, unused_figures, with_demand
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.terminals import TerminalSpec
@@ -57,6 +57,7 @@ def sweep(
     failing: str = "links",
     failure_probability: Number | None = None,
     max_order: int | None = None,
+    level_step: Number | None = None,
     verify: bool = False,
     db: FilePath | None = None,
     auth: Auth = None,
@@ -92,7 +93,7 @@ def sweep(
         For each scenario, and for each worker process.
     """
     network = as_network(network, capacity)
-    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order)
+    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order, level_step)
     checked, notes = gather(network, scenarios, source, sink, demands, all_pairs, ReadOptions())
     warn([*notes, *unused_figures(network, assumptions)])
     plan = Plan(network, assumptions, checked, engine, verify)
@@ -186,14 +187,21 @@ class Plan:
     def _digests(self, limits: Limits, store: Store | None) -> dict[str, list[str]]:
         """Not the file's name or its line numbers, nor where and on how many cores it runs."""
         network = self.network
+        links, nodes = network._links + network._generators, network._nodes.values()
+        # What release 1.0 did not have counts only where it is used, so its checkpoints resume.
+        events: list[Any] = [(each[0], each.levels) for each in links if each.levels]
+        events += [(node.name, node.levels) for node in nodes if node.levels]
+        events += [group[:3] for group in network._groups]
+        options = {k: v for k, v in vars(self.assumptions).items() if v or k != "level_step"}
         parts: dict[str, Sequence[Any]] = {
             "network": [
-                [link[:7] for link in network._links + network._generators],
-                [node[:-1] for node in network._nodes.values()],
+                [_stated(link, "origin kind key levels") for link in links],
+                [_stated(node, "key levels") for node in nodes],
                 [network._sources, network._sinks],
+                *events,
             ],
             "scenarios": self.scenarios,
-            "options": [vars(self.assumptions), self.engine, self.verify, store and store.name],
+            "options": [options, self.engine, self.verify, store and store.name],
         }
         digests = {what: [_digest(part)] for what, part in parts.items()}
         # The limits may be raised to finish a sweep. Release 1.0 had them in the digest.
@@ -208,6 +216,10 @@ class Plan:
             return status
         minutes, left = divmod(round(seconds / (done - resumed) * (len(self.scenarios) - done)), 60)
         return f"{status}, about {f'{minutes:,} min ' if minutes else ''}{left} s left"
+
+
+def _stated(record: Link | Node, without: str) -> list[Any]:
+    return [value for name, value in record._asdict().items() if name not in without.split()]
 
 
 def _digest(content: object) -> str:

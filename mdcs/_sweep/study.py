@@ -15,7 +15,7 @@ from mdcs._model.problem import Problem
 from mdcs._model.terminals import exact_name
 from mdcs._numbers import spelled
 from mdcs._proof.verification import verdict
-from mdcs._results.cut_sets import CutSets
+from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._risk.reliability import DEFAULT_SECONDS, reliability_within, without_probability
 from mdcs._solving import solve_or_stop
 from mdcs._sweep.scenarios import Scenario, Terminals
@@ -92,7 +92,7 @@ class Study:
         except (LimitError, InputError) as error:
             row |= {"status": "limit", "message": str(error)}
         if self.keeps_sets and cut_sets.count <= MAX_SETS:
-            sets = list(cut_sets._listing.rows())
+            sets = list(listing_of(cut_sets).rows())
         elif self.keeps_sets:
             row |= {"status": "limit", "message": "Too many sets to export. Use --max-order K."}
         return Finished(row, sets)
@@ -108,7 +108,7 @@ def _named(terminals: Terminals) -> str | None:
 
 
 def _counts(cut_sets: CutSets) -> Row:
-    listing = cut_sets._listing
+    listing = listing_of(cut_sets)
     smallest = min(cut_sets.count_by_order, default=None)
     count = min(cut_sets.count_by_order.get(smallest or 0, 0), _SMALLEST_SETS)
     members = {member for _, block in listing.blocks(count) for member in block}

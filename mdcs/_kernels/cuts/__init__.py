@@ -1,0 +1,1 @@
+"""The `cuts` engine: growing the minimal cuts, and sifting their subsets."""

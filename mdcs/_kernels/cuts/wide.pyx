@@ -1,0 +1,6 @@
+# distutils: define_macros=MDCS_WIDE
+"""This folder's kernels on 256-bit integers, for long decimals."""
+
+include "../common/amount.pxi"
+include "growing.pxi"
+include "sifting.pxi"

@@ -1,0 +1,1 @@
+"""The `diagram` engine, and the probabilities that come from its sweep."""

@@ -1,0 +1,5 @@
+"""This folder's kernels on 64-bit integers."""
+
+include "../common/amount.pxi"
+include "frontier.pxi"
+include "unfolding.pxi"

@@ -1,0 +1,1 @@
+"""What rests on maximum flows: the `search` engine, and bounds on probability."""

@@ -1,0 +1,7 @@
+# distutils: define_macros=MDCS_WIDE
+"""This folder's kernels on 256-bit integers, for long decimals."""
+
+include "../common/amount.pxi"
+include "flow.pxi"
+include "order_search.pxi"
+include "state_tree.pxi"

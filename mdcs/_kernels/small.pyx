@@ -1,6 +1,0 @@
-# distutils: define_macros=MDCS_SMALL
-"""The diagram's states on 16-bit integers, eight to a vector instruction."""
-
-include "amount.pxi"
-include "frontier.pxi"
-include "unfolding.pxi"

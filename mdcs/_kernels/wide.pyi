@@ -1,1 +1,0 @@
-from mdcs._kernels.narrow import *  # noqa: F403
