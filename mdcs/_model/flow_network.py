@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 SOURCE, SINK = 0, 1
@@ -88,25 +88,18 @@ class FlowNetwork:
         first: dict[int, Arc] = {}
         for arc in self.arcs:
             assert 0 < arc.capacity <= self.demand
-            if (
-                arc.component != NEVER_FAILS
-                and (other := first.setdefault(arc.component, arc)) is not arc
-            ):
+            if other := first.get(arc.component):
                 ends = [self.inlet_of.get(end, end) for end in (*arc[:2], *other[:2])]
                 assert ends[:2] == ends[:1:-1], "a component's second arc is its way back"
                 assert arc[2:] == other[2:]
+            elif arc.component != NEVER_FAILS:
+                first[arc.component] = arc
         assert len(first) == self.component_count
-        for before, event in (
-            zip((None, *self.stated_events), self.events, strict=False)
-            if self.stated_events
-            else ()
-        ):
+        stated = self.stated_events or ()
+        for event in stated:
             assert all(event.capacity < first[each].capacity for each in event.components)
             assert len(event.components) == 1 or not event.capacity
-            assert before is None or (before.owner, -before.capacity) < (
-                event.owner,
-                -event.capacity,
-            )
+        assert all((a.owner, b.capacity) < (b.owner, a.capacity) for a, b in pairwise(stated))
 
     def capacities(self) -> list[int]:
         """The capacity of each component."""
