@@ -1,6 +1,6 @@
 // What is left to fear with these components out: the minimal sets of further failures.
 // An empty set means that the outage alone is too much. `exhaustive` is false if the analysis
-// does not reach far enough for the list to be whole.
+// does not reach far enough for the list to be whole, or if the oracle refuted it.
 // $analysis (analysis): the id of the analysis
 // $out (components): their names, as a list without repeats
 // $max_order (integer, default 2): the most further failures in a set
@@ -12,7 +12,7 @@ WITH a, out, most, count(c) AS covered
 MATCH (a)<-[:FOUND_BY]-(s:CutSet)
 WHERE s.size <= most + size(out)
 WITH out, most, s.place AS place, s.components AS names,
-     covered = size(out)
+     covered = size(out) AND coalesce(a.verified, true)
        AND most + size(out) <= coalesce(a.complete_to_order, a.max_order, most + size(out))
        AS exhaustive
 UNWIND names AS name

@@ -28,11 +28,13 @@ from mdcs._graph.database import (
     DEFAULT_FILE,
     Auth,
     ask,
+    delete_from,
     export_files,
     export_to,
     incomplete,
     open_store,
 )
+from mdcs._graph.ladybug_file import why_unavailable
 from mdcs._graph.store import LoginError
 from mdcs._limits import Limits
 from mdcs._model.problem import notes_of
@@ -96,25 +98,29 @@ def export(
         raise InputError("--db and --csv are two destinations. Give one.")
     if result:
         question.require_unused("a saved result")
-        cut_sets = mdcs.read_result(result)
+        with limits.enforced():
+            cut_sets = mdcs.read_result(result)
         console.doubts(notes_of(cut_sets.problem))
     else:
         cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
         if stopped_by:
             raise LimitError(f"{stopped_by} Nothing was exported.")
-    content = Content(cut_sets)
+    with limits.enforced():
+        content = Content(cut_sets)
     if cut_sets.complete_to_order is not None:
         console.note(incomplete(content.analysis_id, cut_sets.complete_to_order))
     sets = f"Analysis {content.analysis_id} ({counted(content.count, 'set')})"
     if folder:
-        receipt = export_files(folder, content, verdict(cut_sets, verify, limits), limits.progress)
+        receipt = export_files(folder, content, verdict(cut_sets, verify, limits), limits)
         text = (
             f"{sets} is in {folder}. On a stopped server with no database yet, run in that "
             f"folder:\n\n{receipt['command']}\n\nThen start the server and run schema.cypher.\n"
         )
     else:
-        with logged_in(lambda auth: open_store(db, auth, writable=True)) as store:
-            receipt = export_to(store, content, verdict(cut_sets, verify, limits), limits.progress)
+        with logged_in(
+            lambda auth: open_store(db, auth, writable=True, limits=limits, notify=console.note)
+        ) as store:
+            receipt = export_to(store, content, verdict(cut_sets, verify, limits), limits)
         text = f"{sets} {'is now' if receipt['written'] else 'was already'} in {store.name}.\n"
     console.emit_result(format, output, receipt, text)
     console.require_verified(receipt["verified"])
@@ -152,7 +158,9 @@ def query(
             f"{row['name']} {braces(row['parameters'])}\n    {row['summary']}\n" for row in rows
         )
     else:
-        rows, gaps, bounds = logged_in(lambda auth: ask(name, values, cypher, db, auth))
+        rows, gaps, bounds = logged_in(
+            lambda auth: ask(name, values, cypher, db, auth, console.note)
+        )
         text = format_rows(rows, "table") or "No rows.\n"
         notes = gaps + bounds
     for note in notes:
@@ -173,7 +181,7 @@ def delete(analysis: str, db: str | None) -> None:
       mdcs export examples/malinowski.csv -s s -t t -d 10 --db sets.lbdb
       mdcs delete db3991 --db sets.lbdb
     """
-    key = logged_in(lambda auth: mdcs.delete_analysis(analysis, db, auth=auth))
+    key = logged_in(lambda auth: delete_from(db, auth, analysis, console.note))
     click.echo(f"Analysis {key} is deleted.")
 
 
@@ -195,6 +203,9 @@ def demo(db: str | None) -> None:
     verification = mdcs.verify(cut_sets)
     click.echo(f"\n{verification}")
     console.require_verified(verification.verified)
+    if not db and (reason := why_unavailable()):
+        click.echo(f"\nThe export and the questions are left out. {reason}")
+        return
     with tempfile.TemporaryDirectory() as folder:
         place = db or os.path.join(folder, DEFAULT_FILE)
         key = mdcs.export(cut_sets, place, verify=True)["analysis"]

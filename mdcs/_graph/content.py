@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from typing import Any, NamedTuple
 
 from mdcs._errors import InputError, quoted
+from mdcs._limits import Progress
 from mdcs._model.problem import plain_data, requirement_of, system_of
 from mdcs._numbers import EXACT, spelled
 from mdcs._results.cut_sets import CutSets, listing_of
@@ -15,6 +17,7 @@ from mdcs._results.listing import rows_of
 from mdcs._text import FORMAT_VERSION, to_json
 
 MAX_SETS = 1_000_000
+_BATCH_SECONDS = 1  # so that a run with a time limit keeps most of its work
 LIST_SEPARATOR = "\x1f"  # between the names of a list, in the CSV files that databases load
 
 
@@ -133,15 +136,21 @@ class Content:
             (LETS_FAIL, [(analysis, key) for key, part in parts if part.can_fail]),
         ]
 
-    def batches(self, memberships: int) -> Iterator[Batch]:
-        """The sets, in batches of about this many INCLUDES relationships."""
+    def batches(self, memberships: int, progress: Progress, after: int = 0) -> Iterator[Batch]:
+        """The sets after this place, in batches of up to about this many INCLUDES relationships."""
         listing, demand = listing_of(self._cut_sets), self._problem.demand
         keys = [self._component_id[name] for name in listing.ids]
         chances = [part.failure_probability for part in listing.reduction.components]
         sets: list[tuple[Any, ...]] = []
         members: list[list[str]] = []
         place = size = 0
-        for order, block in listing.blocks():
+        due = time.monotonic() + _BATCH_SECONDS
+        for order, whole in listing.blocks():
+            skipped = min(max(after - place, 0), len(whole) // order)
+            place += skipped
+            if not (block := whole[skipped * order :]):
+                continue
+            progress(f"exporting set {place + 1:,} of {self.count:,}")
             flows = listing.residual_flows(block, order)
             for row, flow in zip(rows_of(block, order), flows, strict=True):
                 names = [listing.ids[member] for member in row]
@@ -156,9 +165,10 @@ class Content:
                     )
                 )
                 members.append([keys[member] for member in row])
-                if (size := size + order) >= memberships:
+                if (size := size + order) >= memberships or time.monotonic() > due:
                     yield Batch(sets, members)
                     sets, members, size = [], [], 0
+                    due = time.monotonic() + _BATCH_SECONDS
         if sets:
             yield Batch(sets, members)
 

@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import csv
+import os
+import shlex
 from pathlib import Path
 from typing import Any
 
 from mdcs._files import FilePath, atomic_folder
 from mdcs._graph.content import LIST_SEPARATOR, Content, Rows, Table
 from mdcs._graph.questions import cypher_text
-from mdcs._limits import Progress
+from mdcs._limits import Limits
 
 _BATCH = 100_000
+_IMPORT = "neo4j-admin database import full"
+_SCRIPT = """#!/bin/sh
+cd "$(dirname "$0")" || exit
+database={database}
+exec {command} "${{NEO4J_DATABASE:-$database}}" {options} "$@"
+"""
 
 
 def append_rows(path: Path, table: Table, rows: Rows) -> None:
@@ -23,7 +31,7 @@ def append_rows(path: Path, table: Table, rows: Rows) -> None:
 
 
 def write_import_files(
-    content: Content, verified: bool | None, folder: FilePath, progress: Progress
+    content: Content, verified: bool | None, folder: FilePath, limits: Limits
 ) -> str:
     """Write the files, and return the command that loads them when run in their folder."""
     options = ["--multiline-fields=true", "--array-delimiter=U+001F"]
@@ -34,19 +42,24 @@ def write_import_files(
             if not path.exists():
                 path.write_text(",".join(_header(table)) + "\n", "utf-8")
                 kind = "relationships" if table.ends else "nodes"
-                options.append(f"--{kind}={table.name}={path.name}")
-            append_rows(path, table, rows)
+                # Some versions of the importer do not find a bare file name.
+                options.append(f"--{kind}={table.name}=./{path.name}")
+            with limits.enforced():
+                append_rows(path, table, rows)
 
-        for table, rows in content.frame(verified, finished=True):
+        with limits.enforced():
+            frame = content.frame(verified, finished=True)
+        for table, rows in frame:
             write(table, rows)
-        for batch in content.batches(_BATCH):
+        for batch in content.batches(_BATCH, limits.poll):
             for table, rows in content.tables_of(batch):
                 write(table, rows)
-            progress(f"writing set {batch.sets[-1][2]:,} of {content.count:,}")
-        command = " ".join(["neo4j-admin database import full neo4j", *options])
-        (draft / "import.sh").write_text(command + "\n", "utf-8")
+        database = shlex.quote(os.environ.get("NEO4J_DATABASE") or "neo4j")
+        script = _SCRIPT.format(database=database, command=_IMPORT, options=" ".join(options))
+        (draft / "import.sh").write_text(script, "utf-8", newline="\n")
+        (draft / "import.sh").chmod(0o755)
         (draft / "schema.cypher").write_text(cypher_text("schema/neo4j.cypher"), "utf-8")
-    return command
+    return " ".join([_IMPORT, database, *options])
 
 
 def _header(table: Table) -> list[str]:

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from mdcs._errors import DatabaseError, InputError, listed, quoted, suggestion
+from mdcs._errors import DatabaseError, InputError, LimitError, listed, quoted, suggestion, warn
 from mdcs._files import FilePath
 from mdcs._graph.content import Content
 from mdcs._graph.csv_files import write_import_files
@@ -31,12 +31,20 @@ _REACH = (
     "MATCH (a:Analysis {id: $key}) "
     "RETURN a.max_order AS max_order, a.complete_to_order AS complete_to_order"
 )
+_REFUTED = (
+    "MATCH (a:Analysis {verified: false}) WHERE a.format_version IS NOT NULL "
+    "RETURN a.id AS id ORDER BY id"
+)
 
 
 class Answer(NamedTuple):
     rows: list[Row]
-    gaps: list[str]  # the analyses that lack sets which were asked for
+    gaps: list[str]  # the analyses that were refuted, or lack sets which were asked for
     bounds: list[str]  # the limits that were chosen: an order, or a number of rows
+
+
+def _warn(note: str) -> None:
+    warn([note])
 
 
 def export(
@@ -67,7 +75,7 @@ def export(
     """
     content, limits = Content(cut_sets), Limits(progress=progress)
     with open_store(db, auth, writable=True) as store:
-        return export_to(store, content, verdict(cut_sets, verify, limits), limits.progress)
+        return export_to(store, content, verdict(cut_sets, verify, limits), limits)
 
 
 def export_csv(
@@ -78,7 +86,7 @@ def export_csv(
     Returns what `export` does, and the ``command`` to run in that folder.
     """
     content, limits = Content(cut_sets), Limits(progress=progress)
-    return export_files(folder, content, verdict(cut_sets, verify, limits), limits.progress)
+    return export_files(folder, content, verdict(cut_sets, verify, limits), limits)
 
 
 def questions() -> list[dict[str, Any]]:
@@ -105,7 +113,8 @@ def query(
     """Ask a named question, or run your own Cypher. Neither can change the database.
 
     The parameter ``analysis`` may be the start of an id, and may be left out if the database holds
-    one analysis. `export` describes `db` and `auth`. An incomplete analysis gives a `UserWarning`.
+    one analysis. `export` describes `db` and `auth`. An incomplete or refuted analysis gives
+    a `UserWarning`.
     """
     answer = ask(name, parameters or {}, cypher, db, auth)
     for gap in answer.gaps:
@@ -114,23 +123,33 @@ def query(
 
 
 def ask(
-    name: str | None, given: Mapping[str, Any], cypher: str | None, db: FilePath | None, auth: Auth
+    name: str | None,
+    given: Mapping[str, Any],
+    cypher: str | None,
+    db: FilePath | None,
+    auth: Auth,
+    notify: Progress = _warn,
 ) -> Answer:
     if (name is None) == (cypher is None):
         raise InputError("Give either a question's name or --cypher TEXT.")
     if name is not None and name not in library():
         raise InputError(f"No question is called {quoted(name)}. {suggestion(name, library())}")
-    with open_store(db, auth) as store:
+    with open_store(db, auth, notify=notify) as store:
         holds_analyses = store.holds_analyses()
+        wrong = [row["id"] for row in store.read(_REFUTED)] if holds_analyses else []
         if name is None:
-            return Answer(store.read(cypher or "", **given), [], [])
+            return Answer(store.read(cypher or "", **given), list(map(refuted, wrong)), [])
         question = library()[name]
         if not holds_analyses and not question.parameters:
             return Answer([], [], [])
         values = _bound(store, question, given)
         answer = Answer(store.read(question.cypher, **values), [], [])
         analyses = (values[p.name] for p in question.parameters if p.kind == "analysis")
+        if not question.parameters:  # the list of analyses, whose rows have the verdict too
+            answer.bounds.extend(map(refuted, wrong))
         for key in dict.fromkeys(analyses):
+            if key in wrong:
+                answer.gaps.append(refuted(key))
             (reach,) = store.read(_REACH, key=key)
             if reach["complete_to_order"] is not None:
                 answer.gaps.append(incomplete(key, reach["complete_to_order"]))
@@ -146,42 +165,65 @@ def incomplete(analysis: str, complete_to_order: int) -> str:
     return f"Analysis {analysis} is incomplete: sets{may_be_missing(complete_to_order)}."
 
 
+def refuted(analysis: str) -> str:
+    return (
+        f"Analysis {analysis} was refuted by the oracle: its sets may be wrong or missing, so rely "
+        "on no answer from it. Delete it, and export the problem again."
+    )
+
+
 def delete_analysis(analysis: str, db: FilePath | None = None, *, auth: Auth = None) -> str:
     """Delete the analysis whose id starts like this, and return its whole id.
 
     Its network goes too, unless another analysis has it.
     """
+    return delete_from(db, auth, analysis, _warn)
+
+
+def delete_from(db: FilePath | None, auth: Auth, analysis: str, notify: Progress) -> str:
     if not analysis:
         raise InputError("No analysis is named. See them with: mdcs query analyses")
-    with open_store(db, auth, writable=True, must_exist=True) as store:
+    with open_store(db, auth, writable=True, must_exist=True, notify=notify) as store:
         key: str = _analysis(store, analysis, "the analysis")["analysis"]
         store.delete(key)
     return key
 
 
 def open_store(
-    db: FilePath | None, auth: Auth, writable: bool = False, must_exist: bool = False
+    db: FilePath | None,
+    auth: Auth,
+    writable: bool = False,
+    must_exist: bool = False,
+    limits: Limits | None = None,
+    notify: Progress = _warn,
 ) -> Store:
     place = os.fspath(db or os.environ.get("NEO4J_URI") or DEFAULT_FILE)
     if "://" in place:
         from mdcs._graph.neo4j_store import Neo4jStore
 
-        return Neo4jStore(place, auth)
+        return Neo4jStore(place, auth, limits)
     if (must_exist or not writable) and not os.path.exists(place):
         raise DatabaseError(f"There is no database {place}. Write one with mdcs export --db PATH.")
     from mdcs._graph.ladybug_store import LadybugStore
 
-    return LadybugStore(place, writable)
+    return LadybugStore(place, writable, limits, notify)
 
 
-def export_to(store: Store, content: Content, verified: bool | None, progress: Progress) -> Row:
-    return _receipt(content, verified, store.export(content, verified, progress))
+def export_to(store: Store, content: Content, verified: bool | None, limits: Limits) -> Row:
+    try:
+        return _receipt(content, verified, store.export(content, verified, limits.poll))
+    except LimitError as error:
+        raise type(error)(
+            f"{error} The export of analysis {content.analysis_id} to {store.name} is unfinished. "
+            "Run the same command again to go on from here."
+        ) from None
 
 
-def export_files(
-    folder: FilePath, content: Content, verified: bool | None, progress: Progress
-) -> Row:
-    command = write_import_files(content, verified, folder, progress)
+def export_files(folder: FilePath, content: Content, verified: bool | None, limits: Limits) -> Row:
+    try:
+        command = write_import_files(content, verified, folder, limits)
+    except LimitError as error:
+        raise type(error)(f"{error} Nothing was exported.") from None
     return _receipt(content, verified, True) | {"command": command}
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import os
+import glob
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,53 +14,42 @@ from typing import Any
 from mdcs._errors import DatabaseError
 from mdcs._graph.content import COMPONENT, LIST_SEPARATOR, Batch, Content, Rows, Table
 from mdcs._graph.csv_files import append_rows
+from mdcs._graph.ladybug_file import open_file, remedy_for
 from mdcs._graph.questions import statements
 from mdcs._graph.store import Row, Store
+from mdcs._limits import Limits, Progress
 
-_WRITE_BUFFER = 192 << 20  # by default the buffer grows with the database
-_MAX_SIZE = 1 << 38  # address space is reserved for this much; the default is more than some allow
 _TYPES = {"string": "STRING", "string[]": "STRING", "long": "INT64"}
 _DIALECT = """(header=false, parallel=false, auto_detect=false, delim=',', quote='"', escape='"')"""
 
 
 class LadybugStore(Store):
     batch_size = 200_000
+    frame_size = 50_000
 
-    def __init__(self, path: str, writable: bool) -> None:
-        self.name = path
-        try:
-            from ladybug import Connection, Database
-        except ImportError:
-            raise DatabaseError(
-                "A database in a file needs Ladybug. Install mdcs with its extra, as in "
-                'pip install ".[embedded]", or use a server with --db bolt://HOST.'
-            ) from None
-        try:
-            self._database = Database(
-                os.path.abspath(path),
-                read_only=not writable,
-                buffer_pool_size=_WRITE_BUFFER if writable else 0,
-                max_db_size=_MAX_SIZE,
-            )
-            self._connection = Connection(self._database)
-        except (RuntimeError, UnicodeError) as error:
-            raise DatabaseError(
-                f"{path} cannot be opened ({str(error).splitlines()[0]}). Name a database of "
-                "mdcs's that no other program has open, or a new file in a folder that exists."
-            ) from None
+    def __init__(self, path: str, writable: bool, limits: Limits | None, notify: Progress) -> None:
+        self.name, self.limits = path, limits
+        self._database = open_file(path, writable, notify)
+        from ladybug import Connection
+
+        self._connection = Connection(self._database)
 
     def close(self) -> None:
         self._connection.close()
         self._database.close()
 
     def read(self, cypher: str, /, **parameters: Any) -> list[Row]:
+        self.check_limits()  # between statements, each of which is kept short
         try:
             result = self._connection.execute(cypher, parameters)
             last = result[-1] if isinstance(result, list) else result
             names = last.get_column_names()
             return [dict(zip(names, map(_plain, row), strict=True)) for row in last.get_all()]
-        except RuntimeError as error:
-            raise DatabaseError(f"{self.name} refused the request: {error}") from None
+        except (RuntimeError, MemoryError) as error:
+            cause = (
+                f"{str(error).rstrip('.')}. {remedy}" if (remedy := remedy_for(error)) else error
+            )
+            raise DatabaseError(f"{self.name} refused the request: {cause}") from None
 
     def write(self, cypher: str, /, **parameters: Any) -> list[Row]:
         return self.read(cypher, **parameters)
@@ -74,29 +64,34 @@ class LadybugStore(Store):
         for statement in statements("schema/ladybug.cypher"):
             self.write(statement)
 
-    def write_frame(self, content: Content) -> None:
-        # A batch is three statements, so an interrupted one may have left sets half linked.
-        self.write(
-            "MATCH (s:CutSet) WHERE s.id STARTS WITH $key DETACH DELETE s", key=content.analysis_id
-        )
-        for table, rows in content.frame():
-            if table.ends:
-                pattern = f"(a)-[:{table.name}]->(b) WHERE a.id IN $ids RETURN a.id, b.id"
-            else:
-                pattern = f"(a:{table.name}) WHERE a.id IN $ids RETURN a.id"
-            ids = list({row[0] for row in rows})
-            present = (
-                {tuple(r.values()) for r in self.read(f"MATCH {pattern}", ids=ids)} if ids else ()
-            )
-            width = 2 if table.ends else 1
-            self._copy(table, [row for row in rows if tuple(row[:width]) not in present])
+    def write_missing(self, table: Table, rows: Rows) -> None:
+        if table.ends:
+            tail, head = table.ends
+            match = f"(a:{tail} {{id: tail}})-[:{table.name}]->(b:{head}) RETURN a.id, b.id"
+        else:
+            match = f"(a:{table.name} {{id: id}}) RETURN a.id"
+        width = 2 if table.ends else 1
+        with _loading(table, rows) as load:
+            start = "WITH DISTINCT " + ("tail" if table.ends else "id")
+            present = {tuple(row.values()) for row in self.read(f"{load} {start} MATCH {match}")}
             if table is COMPONENT and present:
-                with _loading(table, rows) as load:
-                    self.write(
-                        f"{load} WHERE failure_probability IS NOT NULL "
-                        "MATCH (c:Component {id: id}) "
-                        "SET c.failure_probability = failure_probability"
-                    )
+                self.write(
+                    f"{load} WHERE failure_probability IS NOT NULL MATCH (c:Component {{id: id}}) "
+                    "SET c.failure_probability = failure_probability"
+                )
+        self._copy(table, [row for row in rows if tuple(row[:width]) not in present])
+
+    def discard_after(self, key: str, place: int) -> None:
+        # A batch is three statements, so an interrupted one may have left sets half linked.
+        cypher = (
+            "MATCH (s:CutSet) WHERE s.id STARTS WITH $key AND s.place > $place "
+            "WITH s LIMIT $most DETACH DELETE s RETURN count(*) AS sets"
+        )
+        while self.write(cypher, key=key, place=place, most=self.frame_size)[0]["sets"]:
+            pass
+
+    def delete_sets(self, key: str) -> None:
+        self.discard_after(key, 0)
 
     def write_batch(self, content: Content, batch: Batch) -> None:
         for table, rows in content.tables_of(batch):
@@ -117,14 +112,21 @@ class LadybugStore(Store):
 @contextmanager
 def _loading(table: Table, rows: Rows) -> Iterator[str]:
     """The clause that reads these rows from a scratch file."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "rows.csv")
-        append_rows(path, table, rows)
-        columns = ", ".join(
-            f"{name} {_TYPES.get(kind, kind)}" for name, kind in table.columns.items()
-        )
-        location = path.as_posix().replace("'", "\\'")
-        yield f"LOAD WITH HEADERS ({columns}) FROM '{location}' {_DIALECT}"
+    columns = ", ".join(f"{name} {_TYPES.get(kind, kind)}" for name, kind in table.columns.items())
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "rows.csv")
+            append_rows(path, table, rows)
+            pattern = path.as_posix()
+            if re.search(r"[\[*?]", pattern):  # Ladybug then reads the name as a pattern
+                pattern = glob.escape(pattern.replace("\\", "\\\\"))
+            location = pattern.replace("\\", "\\\\").replace("'", "\\'")
+            yield f"LOAD WITH HEADERS ({columns}) FROM '{location}' {_DIALECT}"
+    except OSError as error:
+        raise DatabaseError(
+            f"A scratch file cannot be written ({error.strerror}). Make room in the temporary "
+            "folder, or set TMPDIR to another, then run the same command again."
+        ) from None
 
 
 def _plain(value: Any) -> Any:

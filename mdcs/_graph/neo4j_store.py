@@ -4,24 +4,33 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar
 from urllib.parse import unquote
 
 import neo4j
 from neo4j import exceptions
 
 from mdcs._errors import DatabaseError
-from mdcs._graph.content import CUT_SET, Batch, Content
+from mdcs._graph.content import CUT_SET, Batch, Content, Rows, Table
+from mdcs._graph.neo4j_errors import FAILURES, explained, is_out_of_memory, no_address
 from mdcs._graph.questions import statements
-from mdcs._graph.store import LoginError, Row, Store
+from mdcs._graph.store import Row, Store
+from mdcs._limits import Limits
 
+T = TypeVar("T")
+
+_SCHEMES = {kind + security for kind in ("bolt", "neo4j") for security in ("", "+s", "+ssc")}
 _CONNECT_SECONDS = 4
-_RETRY_SECONDS = 6
-_FRAME_BATCH = 10_000
+_RETRY_SECONDS = 60  # a cluster elects a new leader, or a server restarts
+_MEMORY_RETRY_SECONDS = 3  # other transactions may give some back
+_PAUSE_SECONDS = 0.5
+_POLL_SECONDS = 0.05
 
-# The driver retries transactions, and two exports may run at once, so this adds only what is
+# Transactions are retried, and two exports may run at once, so this adds only what is
 # missing. Writing to the network's node makes exports take turns instead of deadlocking.
 _WRITE_SETS = """
 MATCH (a:Analysis {id: $analysis})-[:OF_NETWORK]->(n:Network)
@@ -43,8 +52,11 @@ logging.getLogger("neo4j").addHandler(logging.NullHandler())  # or every retry i
 
 class Neo4jStore(Store):
     batch_size = 20_000
+    frame_size = 10_000
 
-    def __init__(self, uri: str, auth: tuple[str, str] | None) -> None:
+    def __init__(
+        self, uri: str, auth: tuple[str, str] | None, limits: Limits | None = None
+    ) -> None:
         scheme, _, rest = uri.partition("://")
         credentials, _, address = rest.rpartition("@")
         self.name = f"{scheme}://{address}"
@@ -52,23 +64,29 @@ class Neo4jStore(Store):
         user = user or os.environ.get("NEO4J_USERNAME") or "neo4j"
         password = password or os.environ.get("NEO4J_PASSWORD", "")
         self._database = os.environ.get("NEO4J_DATABASE") or None
-        with self._explained():
-            self._driver = neo4j.GraphDatabase.driver(
-                self.name,
-                auth=auth or ((user, password) if password else None),
-                connection_timeout=_CONNECT_SECONDS,
-                connection_acquisition_timeout=_CONNECT_SECONDS + 1,
-                max_transaction_retry_time=_RETRY_SECONDS,
-                telemetry_disabled=True,
-            )
+        self.limits = limits
+        self._request: Future[Any] | None = None
+        if scheme.lower() not in _SCHEMES:
+            raise no_address(self.name)
+        login = auth or ((user, password) if password else None)
+        try:
             try:
-                self._driver.verify_connectivity()
-            except BaseException:
-                self.close()
+                self._connect(self.name, login)
+            except exceptions.ServiceUnavailable:
+                # Routing hides why it failed. A direct connection to the same port tells.
+                if scheme.lower().startswith("neo4j"):
+                    self._connect("bolt" + self.name[len("neo4j") :].partition("?")[0], login)
+                    self.close()
                 raise
+        except FAILURES as error:
+            raise explained(self.name, error) from None
 
     def close(self) -> None:
-        self._driver.close()
+        driver = self._driver
+        if self._request:  # one that was given up still has the connection
+            self._request.add_done_callback(lambda _request: driver.close())
+        else:
+            driver.close()
 
     def read(self, cypher: str, /, **parameters: Any) -> list[Row]:
         return self._run(cypher, parameters, neo4j.RoutingControl.READ)
@@ -85,31 +103,30 @@ class Neo4jStore(Store):
             try:
                 self.write(statement)
             except DatabaseError:
+                if not self._was_refused():
+                    raise
                 self.write(statement)  # it fails if another export creates it at the same moment
 
-    def write_frame(self, content: Content) -> None:
+    def write_missing(self, table: Table, rows: Rows) -> None:
         # Only labels and property names of our own are spliced in. Values are parameters.
-        for table, rows in content.frame():
-            if table.ends:
-                cypher = (
-                    f"MATCH (a:{table.ends[0]} {{id: row.tail}}), "
-                    f"(b:{table.ends[1]} {{id: row.head}}) "
-                    f"MERGE (a)-[:{table.name}]->(b)"
+        if table.ends:
+            cypher = (
+                f"MATCH (a:{table.ends[0]} {{id: row.tail}}), "
+                f"(b:{table.ends[1]} {{id: row.head}}) "
+                f"MERGE (a)-[:{table.name}]->(b)"
+            )
+        else:
+            cypher = f"MERGE (n:{table.name} {{id: row.id}}) ON CREATE SET n = row"
+            if "failure_probability" in table.columns:
+                cypher += (
+                    " SET n.failure_probability ="
+                    " coalesce(row.failure_probability, n.failure_probability)"
                 )
-            else:
-                cypher = f"MERGE (n:{table.name} {{id: row.id}}) ON CREATE SET n = row"
-                if "failure_probability" in table.columns:
-                    cypher += (
-                        " SET n.failure_probability ="
-                        " coalesce(row.failure_probability, n.failure_probability)"
-                    )
-            records = [dict(zip(table.columns, row, strict=True)) for row in rows]
-            for start in range(0, len(records), _FRAME_BATCH):
-                self.write(
-                    f"MATCH (lock:MdcsSchema) SET lock.id = lock.id WITH count(*) AS locked "
-                    f"UNWIND $rows AS row {cypher}",
-                    rows=records[start : start + _FRAME_BATCH],
-                )
+        self.write(
+            f"MATCH (lock:MdcsSchema) SET lock.id = lock.id WITH count(*) AS locked "
+            f"UNWIND $rows AS row {cypher}",
+            rows=[dict(zip(table.columns, row, strict=True)) for row in rows],
+        )
 
     def write_batch(self, content: Content, batch: Batch) -> None:
         rows = [
@@ -118,32 +135,67 @@ class Neo4jStore(Store):
         ]
         self.write(_WRITE_SETS, analysis=content.analysis_id, rows=rows)
 
-    def _run(self, cypher: str, parameters: Row, routing: neo4j.RoutingControl) -> list[Row]:
-        with self._explained():
-            result = self._driver.execute_query(cypher, parameters, routing, self._database)
-        return [record.data() for record in result.records]
+    def _was_refused(self) -> bool:
+        """Whether the last request failed in a way that has not been retried already."""
+        error = self._request and self._request.exception()
+        return bool(error and not _patience(error))
 
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except exceptions.AuthError:
-            raise LoginError(
-                f"{self.name} refused the login. Check NEO4J_USERNAME and NEO4J_PASSWORD."
-            ) from None
-        except exceptions.ConfigurationError:
-            raise DatabaseError(
-                f"{self.name} is no Neo4j address. Write it like bolt://localhost:7687."
-            ) from None
-        except exceptions.Neo4jError as error:
-            if not error.is_retryable():
-                raise DatabaseError(f"{self.name} refused the request: {error.message}") from None
-            raise self._unreachable(error.message) from None
-        except (exceptions.DriverError, OSError, ValueError, OverflowError) as error:
-            raise self._unreachable(error) from None
-
-    def _unreachable(self, reason: object) -> DatabaseError:
-        return DatabaseError(
-            f"{self.name} cannot be reached ({str(reason).splitlines()[0][:160].rstrip(':')}). "
-            "Check the address and that the server runs, then run the same command again."
+    def _connect(self, uri: str, login: tuple[str, str] | None) -> None:
+        """The first connection is not retried: a wrong address should be reported at once."""
+        self._driver = neo4j.GraphDatabase.driver(
+            uri,
+            auth=login,
+            connection_timeout=_CONNECT_SECONDS,
+            connection_acquisition_timeout=_CONNECT_SECONDS + 1,
+            max_transaction_retry_time=0,  # its retries would not stop for a limit
+            telemetry_disabled=True,
         )
+        try:
+            self._awaited(self._driver.verify_connectivity)
+        except BaseException:
+            self.close()
+            raise
+
+    def _run(self, cypher: str, parameters: Row, routing: neo4j.RoutingControl) -> list[Row]:
+        failing_since = None
+        while True:
+            try:
+                result = self._awaited(
+                    lambda: self._driver.execute_query(cypher, parameters, routing, self._database)
+                )
+                return [record.data() for record in result.records]
+            except FAILURES as error:
+                failing_since = failing_since or time.monotonic()
+                if time.monotonic() - failing_since >= _patience(error):
+                    raise explained(self.name, error) from None
+            time.sleep(_PAUSE_SECONDS)
+
+    def _awaited(self, call: Callable[[], T]) -> T:
+        """A wait on a socket cannot poll the limits, so another thread does the waiting."""
+        self.check_limits()
+        request: Future[T] = Future()
+
+        def work() -> None:
+            try:
+                request.set_result(call())
+            except Exception as error:
+                request.set_exception(error)
+
+        self._request = request
+        threading.Thread(target=work, daemon=True).start()
+        while not wait([request], _POLL_SECONDS).done:
+            self.check_limits()
+        return request.result()
+
+
+def _patience(error: BaseException) -> float:
+    """For how many seconds a request that fails like this is sent again."""
+    if is_out_of_memory(error):
+        return _MEMORY_RETRY_SECONDS
+    # Whether a commit that was cut off took effect is unknown, but every write can be repeated.
+    lost = (exceptions.IncompleteCommit, exceptions.ServiceUnavailable)
+    timed_out = type(error).__name__ == "ConnectionAcquisitionTimeoutError"  # new in driver 6
+    known = (
+        isinstance(error, exceptions.Neo4jError | exceptions.DriverError) and error.is_retryable()
+    )
+    return _RETRY_SECONDS if known or timed_out or isinstance(error, lost) else 0

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from contextlib import nullcontext
 from typing import Any, ClassVar, Self
 
 from mdcs._errors import DatabaseError
-from mdcs._graph.content import Batch, Content
-from mdcs._limits import Progress
+from mdcs._graph.content import Batch, Content, Rows, Table
+from mdcs._limits import Limits, Progress
 from mdcs._text import FORMAT_VERSION
 
 Row = dict[str, Any]
 _DELETE_BATCH = 5000
+_VERDICT = "MATCH (a:Analysis {id: $key}) SET a.verified = $ok"
 
 
 class LoginError(DatabaseError):
@@ -20,7 +22,9 @@ class LoginError(DatabaseError):
 
 class Store(ABC):
     batch_size: ClassVar[int]  # in INCLUDES relationships
+    frame_size: ClassVar[int]  # in rows
     name: str  # safe to print
+    limits: Limits | None  # kept in every request
 
     def __enter__(self) -> Self:
         return self
@@ -45,11 +49,18 @@ class Store(ABC):
     def create_schema(self) -> None: ...
 
     @abstractmethod
-    def write_frame(self, content: Content) -> None:
-        """Add what is missing of the network and the analysis, which starts as unfinished."""
+    def write_missing(self, table: Table, rows: Rows) -> None:
+        """Add those of these rows that are not here yet."""
 
     @abstractmethod
     def write_batch(self, content: Content, batch: Batch) -> None: ...
+
+    def discard_after(self, key: str, place: int) -> None:  # noqa: B027
+        """Clear the way for writing an analysis's sets from the next place on."""
+
+    def check_limits(self) -> None:
+        if self.limits:
+            self.limits.check()
 
     def holds_analyses(self) -> bool:
         version = self.format_version()
@@ -73,18 +84,27 @@ class Store(ABC):
         self.holds_analyses()
         self.create_schema()
         key = content.analysis_id
-        is_new = not self.read("MATCH (a:Analysis {id: $key, finished: true}) RETURN a.id", key=key)
-        if is_new:
-            self.write_frame(content)
-            for batch in content.batches(self.batch_size):
-                self.write_batch(content, batch)
-                progress(f"exporting set {batch.sets[-1][2]:,} of {content.count:,}")
-            if self._set_count(key) != content.count:
-                raise DatabaseError("The analysis was changed during its export. Export it again.")
-            self.write("MATCH (a:Analysis {id: $key}) SET a.finished = true", key=key)
+        # The verdict goes in first, so that no interruption leaves a refuted analysis unmarked.
         if verified is not None:
-            self.write("MATCH (a:Analysis {id: $key}) SET a.verified = $ok", key=key, ok=verified)
-        return is_new
+            self.write(_VERDICT, key=key, ok=verified)
+        if self.read("MATCH (a:Analysis {id: $key, finished: true}) RETURN a.id", key=key):
+            return False
+        with self.limits.enforced() if self.limits else nullcontext():
+            frame = content.frame(verified)
+        for table, rows in frame:
+            for start in range(0, len(rows), self.frame_size):
+                self.write_missing(table, rows[start : start + self.frame_size])
+        written = self._sets_written(key)
+        self.discard_after(key, written)
+        for batch in content.batches(self.batch_size, progress, after=written):
+            self.write_batch(content, batch)
+            progress(f"exported set {batch.sets[-1][2]:,} of {content.count:,}")
+        if self._set_count(key) != content.count:
+            raise DatabaseError("The analysis was changed during its export. Export it again.")
+        if verified is not None:  # another export may have been first to add the analysis
+            self.write(_VERDICT, key=key, ok=verified)
+        self.write("MATCH (a:Analysis {id: $key}) SET a.finished = true", key=key)
+        return True
 
     def delete(self, key: str) -> None:
         """Delete an analysis, and its network if no other analysis has it."""
@@ -109,6 +129,16 @@ class Store(ABC):
                 key=key,
                 most=_DELETE_BATCH,
             )
+
+    def _sets_written(self, key: str) -> int:
+        """How far an earlier export came. 0 if an interrupted deletion has left holes."""
+        (row,) = self.read(
+            "MATCH (s:CutSet)-[:FOUND_BY]->(:Analysis {id: $key}) "
+            "WHERE EXISTS { MATCH (s)-[:INCLUDES]->(:Component) } "
+            "RETURN count(s) AS sets, max(s.place) AS place",
+            key=key,
+        )
+        return int(row["sets"]) if row["sets"] == row["place"] else 0
 
     def _set_count(self, key: str) -> int:
         cypher = "MATCH (s:CutSet)-[:FOUND_BY]->(:Analysis {id: $key}) RETURN count(s) AS sets"

@@ -1,11 +1,17 @@
 import json
+import os
+import shlex
+import subprocess
 import sys
+from types import SimpleNamespace
 
 import networkx as nx
 import pytest
 
 import mdcs
 from graph_support import assert_whole, dump, odd_network, solved
+from mdcs._cli.graph import demo
+from mdcs._graph import ladybug_file
 from mdcs._graph.database import open_store
 from mdcs._model.problem import plain_data
 from mdcs._paper.example import example_problem
@@ -69,7 +75,7 @@ def test_a_newer_schema_is_refused(ladybug):
 
 def test_too_many_sets_are_refused_before_anything_is_written(ladybug):
     bundle = nx.MultiGraph([(0, 1, {"capacity": 1})] * 23)
-    with pytest.raises(mdcs.InputError, match="--max-order"):
+    with pytest.raises(mdcs.InputError, match=r"max.order"):
         mdcs.export(mdcs.solve(across(bundle, 12)), ladybug)
     assert not ladybug.exists()
 
@@ -108,6 +114,31 @@ def test_a_wrong_result_is_recorded_as_such(cli, tmp_path):
     (tmp_path / "wrong.json").write_text(json.dumps(result))
     cli("export", "--result=wrong.json", "--db=sets.lbdb", "--verify", code=1)
     assert mdcs.query("analyses", db=tmp_path / "sets.lbdb")[0]["verified"] is False
+
+
+@pytest.mark.parametrize(("version", "word"), [((3, 14), "[embedded]"), ((3, 15), "below 3.15")])
+def test_the_demo_without_ladybug(monkeypatch, capsys, version, word):
+    monkeypatch.setitem(sys.modules, "ladybug", None)
+    monkeypatch.setattr(ladybug_file, "sys", SimpleNamespace(version_info=version))
+    demo.callback(None)
+    shown = capsys.readouterr().out
+    assert "Verified" in shown
+    assert word in shown.partition("left out")[2]
+
+
+def test_the_import_script(tmp_path, monkeypatch):
+    monkeypatch.setenv("NEO4J_DATABASE", "at-export")
+    command = shlex.split(mdcs.export_csv(mdcs.solve(paper()), tmp_path / "files")["command"])
+    assert command[4] == "at-export"
+    assert "--nodes=CutSet=./CutSet.csv" in command
+    echo = tmp_path / "neo4j-admin"  # the server's tests run the real one on `command`
+    echo.write_text('#!/bin/sh\ntest -f CutSet.csv && echo "$@"\n')
+    echo.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    for name in "", "at-import":
+        monkeypatch.setenv("NEO4J_DATABASE", name)
+        said = subprocess.check_output([tmp_path / "files" / "import.sh"], text=True).split()
+        assert said == [*command[1:4], name or "at-export", *command[5:]]
 
 
 def test_demo(cli, tmp_path):

@@ -6,6 +6,8 @@ import pytest
 
 import mdcs
 from graph_support import ODD, odd_network, solved
+from mdcs._graph.content import Content
+from mdcs._graph.database import ask, open_store
 from support import flow_after
 
 
@@ -133,6 +135,38 @@ def test_every_question_gives_the_rows_worked_out_in_python(db, tag):
         (other_key, other.count, ["11"], True),
         (key, cut_sets.count, ["11"], True),
     ]
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_a_refuted_analysis_gives_no_assurance(db, tag, interrupted):
+    graph = odd_network(tag)
+    cut_sets, other = solved(graph, 8), solved(graph, 5)
+    content, other_key = Content(cut_sets), mdcs.export(other, db)["analysis"]
+    key = content.analysis_id
+    with open_store(db, None, writable=True) as store:
+        if interrupted:
+            with pytest.raises(ZeroDivisionError):
+                store.export(content, False, lambda _status: 1 / 0)
+        store.export(content, None, lambda _status: None)
+        if not interrupted:
+            store.export(content, False, lambda _status: None)
+
+    texts = {question["name"]: question["cypher"] for question in mdcs.questions()}
+    for name, parameters, _ in expected_rows(graph, cut_sets, other):
+        given = {"analysis": key, **parameters}
+        if name == "changes":
+            given |= {"analysis": other_key, "other": key}
+        if name == "smallest-sets":
+            given["limit"] = 5
+        for question, cypher in (name, None), (None, texts[name]):
+            with pytest.warns(UserWarning, match=f"{key} was refuted"):
+                rows = mdcs.query(question, given, cypher=cypher, db=db)
+            assert bool(rows) == (name != "components-in-no-set")
+            assert not any(row.get("exhaustive") or row.get("safe") is not None for row in rows)
+    rows, _, notes = ask("analyses", {}, None, db, None)
+    assert [row["complete"] for row in rows if row["network"] == graph.name] == [True, False]
+    assert any(f"{key} was refuted" in note for note in notes)
+    assert not ask("smallest-sets", {"analysis": other_key}, None, db, None).gaps
 
 
 def test_an_analysis_that_cannot_tell_does_not_say_safe(db, tag):

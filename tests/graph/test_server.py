@@ -1,16 +1,23 @@
+import json
 import os
+import re
 import shlex
+import signal
 import socket
 import subprocess
 import sys
 import termios
 import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 import mdcs
 from graph_support import assert_whole, dump, odd_network, solved
+from mdcs._graph import neo4j_store
 from mdcs._graph.database import open_store
+from neo4j_server import START_SECONDS
 from support import PAPER_ARGS, grid, table_args
 
 
@@ -107,7 +114,11 @@ class TestServer:
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             monkeypatch.delenv(name)
         with new_server() as server:
-            monkeypatch.setenv("NEO4J_PASSWORD", server.password)
+            # As compose.yaml sets it, which it does again at every start.
+            compose = (Path(__file__).parents[2] / "compose.yaml").read_text()
+            _, *set_password, _ = json.loads(re.search("command: (.*)", compose)[1])
+            server.admin(*set_password, password := f"-a/{server.password}/b")
+            monkeypatch.setenv("NEO4J_PASSWORD", password)
             server.admin(*shlex.split(command)[1:], cwd=tmp_path / "files")
             server.start()
             imported = dump(server.uri, "offline")
@@ -116,12 +127,32 @@ class TestServer:
             mdcs.export(cut_sets, server.uri)
             assert imported == dump(server.uri, "offline")
 
-            with exporter(server.uri) as process:
+            with open_store(server.uri, None) as store, exporter(server.uri) as process:
                 self.wait_for_sets(server.uri, tag, process)
-                server.kill()
-                assert "cannot be reached" in process.communicate()[1]
-            assert process.returncode == 2
-            server.start()
-            assert self.is_finished(server.uri, tag) == [False]
-            assert exporter(server.uri).wait() == 0
+                process.send_signal(signal.SIGSTOP)  # however long the restart takes
+                try:
+                    server.kill()
+                    monkeypatch.setattr(neo4j_store, "_RETRY_SECONDS", 1)
+                    with pytest.raises(mdcs.DatabaseError, match="cannot be reached"):
+                        store.finished_analyses()
+                    server.admin(*set_password, password)
+                    monkeypatch.setattr(neo4j_store, "_RETRY_SECONDS", START_SECONDS)
+                    with ThreadPoolExecutor() as pool:
+                        during_the_outage = pool.submit(store.finished_analyses)
+                        server.start()
+                        assert len(during_the_outage.result()) == 1
+                finally:
+                    process.send_signal(signal.SIGCONT)
+                assert (process.communicate()[1], process.returncode) == ("", 0)
             assert_whole(server.uri, tag, exporter.cut_sets)
+
+    def test_a_server_out_of_memory(self, neo4j, monkeypatch):
+        monkeypatch.setattr(neo4j_store, "_MEMORY_RETRY_SECONDS", 0)
+        greedy = "UNWIND range(1, 100000) AS i RETURN size(collect([j IN range(1, 20000) | i]))"
+        with pytest.raises(mdcs.DatabaseError, match="is out of memory"):
+            mdcs.query(cypher=greedy, db=neo4j)
+
+    @pytest.mark.parametrize("scheme", ["bolt+s", "neo4j+ssc"])
+    def test_tls_to_a_server_without_it(self, neo4j, scheme):
+        with pytest.raises(mdcs.DatabaseError, match="failed the TLS handshake"):
+            mdcs.query("analyses", db=f"{scheme}://{neo4j.partition('://')[2]}")
