@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from mdcs._errors import InputError
-from mdcs._model.network import Network
+from mdcs._model.network import Link, Network, Node
 from mdcs._model.posing import Assumptions, connect, demand_amount, unused_figures
 from mdcs._model.problem import system_of
 from mdcs._model.terminals import NodeFinder, TerminalSpec
@@ -44,6 +44,8 @@ def info(
     stated = [link.capacity for link in links if link.capacity is not None]
     default = None if default_capacity is None else to_amount(default_capacity, "The default")
     doubts = [*account.doubts, *finder.notes, *unused_figures(network, assumptions)]
+    parts: list[Link | Node] = [*links, *network._generators, *network._nodes.values()]
+    graded = [part for part in parts if part.levels]
     facts = document(
         name=network.name,
         format=", ".join(dict.fromkeys(account.formats)),
@@ -51,6 +53,9 @@ def info(
         links=len(links),
         directed_links=sum(link.directed for link in links),
         generators=len(network._generators),
+        components_with_levels=len(graded),
+        levels=sum(len(part.levels) + 1 for part in graded),
+        groups=len(network._groups),
         columns={role: ", ".join(names) for role, names in account.used.items()},
         harmless=_flat(account.harmless),
         not_understood=_flat(account.not_understood),
@@ -58,7 +63,7 @@ def info(
         capacity_range=[tidy(min(stated)), tidy(max(stated))] if stated else None,
         missing_capacities=len(links) - len(stated),
         default_capacity=default,
-        missing_probabilities=sum(link.failure_probability is None for link in links),
+        missing_probabilities=sum(map(_lacks_probability, links)),
         default_failure_probability=failure_probability and str(failure_probability),
         node_names=[node.label or name for name, node in network._nodes.items()][:8],
         sources=list(sources),
@@ -73,13 +78,21 @@ def info(
         problem = connect(network, source, sink, assumptions)
     except InputError as error:
         return facts | {"needs": network._capacity_doubt or str(error)}
-    facts["can_fail"] = sum(component.can_fail for component in system_of(problem).components)
+    system = system_of(problem)
+    facts["can_fail"] = len(system.failing)
+    if level_step is not None:
+        counts = [len(part.levels) + 1 for part in system.components if part.levels]
+        facts |= {"components_with_levels": len(counts), "levels": sum(counts)}
     facts["max_flow"] = problem.max_flow
     if demand is not None or problem.demand.is_finite():
         facts["demand"] = demand_amount(problem, demand)
         if facts["demand"] > problem.max_flow:
             facts["needs"] = "The demand is above the maximum flow. Give a smaller one."
     return facts
+
+
+def _lacks_probability(link: Link) -> bool:
+    return (link.levels[0].probability if link.levels else link.failure_probability) is None
 
 
 def _flat(by_source: dict[str, list[str]]) -> list[str]:

@@ -46,6 +46,8 @@ class Question:
     default_capacity: str | None
     failing: str
     nodes: str | None
+    levels: str | None
+    groups: str | None
     failure_probability: str | None
     level_step: str | None
     input_format: str | None
@@ -58,6 +60,8 @@ class Question:
         network = read_network(
             *self.files,
             nodes=self.nodes,
+            levels=self.levels,
+            groups=self.groups,
             directed=self.directed,
             undirected=self.undirected,
             capacity=self.capacity,
@@ -137,6 +141,10 @@ problem_options = gathered(
     option(
         "--nodes", type=click.Path(), metavar="FILE", help="Nodes that fail, limit or have x, y."
     ),
+    option(
+        "--levels", type=click.Path(), metavar="FILE", help="Capacities that parts can fall to."
+    ),
+    option("--groups", type=click.Path(), metavar="FILE", help="Components that fail together."),
     option("--failure-probability", metavar="Q", help="For components that state none."),
     option("--level-step", metavar="X", help="Links can stand at every multiple of X."),
     option(
@@ -200,7 +208,7 @@ def writable(_context: click.Context, _option: click.Parameter, path: str | None
 def spare_inputs() -> None:
     """Refuse to write over a file that the same command reads."""
     given = click.get_current_context().params
-    others = ("nodes", "claim", "result", "scenarios", "db", "checkpoint")
+    others = ("nodes", "levels", "groups", "claim", "result", "scenarios", "db", "checkpoint")
     inputs = [*given.get("files", ()), *map(given.get, others)]
     for output in filter(None, map(given.get, ("output", "junit"))):
         if any(path and _is_same_file(path, output) for path in inputs):

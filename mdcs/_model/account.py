@@ -20,6 +20,7 @@ class Account:
     stated_unit: str = ""  # of the capacities, as the first file that has one spells it
     doubts: list[str] = field(default_factory=list)  # what could change the answer
     remarks: list[str] = field(default_factory=list)  # what was done, and is not in doubt
+    skipped: set[str] = field(default_factory=set)  # the ids of what is out of service
 
     def use(self, role: str, name: str) -> None:
         _enter(self.used, role, name)

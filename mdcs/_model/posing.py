@@ -108,6 +108,18 @@ def unused_figures(network: Network, assumptions: Assumptions) -> Iterator[str]:
             f"Nodes do not fail, so the failure probability of {listed(idle, 3)} is not used. "
             "Pass --failing all to let them."
         )
+    links_fail = assumptions.failing in ("links", "all")
+    firm = [
+        link.id
+        for link in network._links + network._generators
+        if link.levels and not (link.can_fail and links_fail)
+    ] + [
+        NODE_PREFIX + node.name
+        for node in network._nodes.values()
+        if node.levels and (not node.can_fail or assumptions.failing == "groups")
+    ]
+    if firm:
+        yield f"The levels of {listed(firm, 3)} are not used: by can_fail or --failing, none fails."
 
 
 def with_demand(problem: Problem, demand: Number | None) -> Problem:
@@ -201,7 +213,11 @@ def _components(
 
 def with_levels(part: Component, levels: Sequence[Level]) -> Component:
     """A component whose only other level is 0 is a plain one."""
-    ordered = tuple(sorted(levels, key=lambda level: level.capacity, reverse=True))
+    # A default capacity was not known when the levels were read, so the top may be among them.
+    below = [level for level in levels if level != (part.capacity, None)]
+    if levels and not below:
+        return part._replace(can_fail=False)
+    ordered = tuple(sorted(below, key=lambda level: level.capacity, reverse=True))
     capacities = [part.capacity, *(level.capacity for level in ordered)]
     if not all(higher > lower for higher, lower in pairwise(capacities)):
         raise InputError(

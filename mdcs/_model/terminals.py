@@ -30,11 +30,11 @@ class NodeFinder:
                 self._by_label.setdefault(node.label, []).append(node.name)
 
     def find(self, wanted: object, role: str) -> str:
-        if not self._knows(wanted) and isinstance(wanted, str):
+        if not self.knows(wanted) and isinstance(wanted, str):
             # A keyboard composes accents that a file may hold decomposed.
             forms = (normalize("NFC", wanted), normalize("NFD", wanted))
-            wanted = next(filter(self._knows, forms), wanted)
-        if not self._knows(wanted):
+            wanted = next(filter(self.knows, forms), wanted)
+        if not self.knows(wanted):
             if twins := [key for key in self._by_key if str(key) == str(wanted)]:
                 raise InputError(
                     f"The {role} {wanted!r} is not a node. The graph has {twins[0]!r}."
@@ -76,12 +76,12 @@ class NodeFinder:
     def _entries(self, spec: TerminalSpec) -> list[tuple[object, Number | None]]:
         if isinstance(spec, Mapping):
             return list(spec.items())
-        if isinstance(spec, Iterable) and not isinstance(spec, str) and not self._knows(spec):
+        if isinstance(spec, Iterable) and not isinstance(spec, str) and not self.knows(spec):
             return [self._split(entry) for entry in spec]
         return [self._split(spec)]
 
     def _split(self, entry: object) -> tuple[object, str | None]:
-        if isinstance(entry, str) and "=" in entry and not self._knows(entry):
+        if isinstance(entry, str) and "=" in entry and not self.knows(entry):
             name, _, amount = entry.rpartition("=")
             return name, amount
         return entry, None
@@ -94,7 +94,7 @@ class NodeFinder:
         is_own_name = text in self._network._nodes or text in self._by_label
         return (prefix, name) if name in known and not is_own_name else ("", text)
 
-    def _knows(self, wanted: object) -> bool:
+    def knows(self, wanted: object) -> bool:
         if not self._by_key:
             _, name = self._prefixed(str(wanted))
             return name in self._network._nodes or name in self._by_label

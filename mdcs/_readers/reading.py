@@ -9,10 +9,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
-from mdcs._errors import InputError, quoted, require_choice, warn
+from mdcs._errors import InputError, quoted, require_choice, suggestion, warn
 from mdcs._files import FilePath
 from mdcs._model.account import Account
 from mdcs._model.network import Network
+from mdcs._readers.common import groups as group_tables
+from mdcs._readers.common import levels as level_tables
 from mdcs._readers.common import nodes as node_tables
 from mdcs._readers.common import twins
 from mdcs._readers.common.columns import ROLES, key
@@ -31,6 +33,8 @@ Source = FilePath | DataFrame
 def read_network(
     *files: Source,
     nodes: Source | None = None,
+    levels: Source | None = None,
+    groups: Source | None = None,
     directed: bool = False,
     undirected: bool = False,
     capacity: str | None = None,
@@ -48,6 +52,11 @@ def read_network(
         Paths, or pandas DataFrames.
     nodes
         A table ``id[,capacity][,failure_probability][,can_fail]`` of nodes that fail or limit.
+    levels
+        A table ``id,capacity[,probability]`` of the capacities at which components may stand. An
+        id is a link's, ``node:NAME`` or ``gen:N``.
+    groups
+        A table ``group,component[,failure_probability]`` of components that fail together.
     directed
         Whether links are directed where the file does not say.
     undirected
@@ -55,7 +64,8 @@ def read_network(
     capacity
         The column or attribute that holds the capacities.
     columns
-        The column for each other role, such as ``{"from": "Site A", "to": "Site B"}``.
+        The column for each other role, such as ``{"from": "Site A", "to": "Site B"}``, or
+        ``{"groups": "srlg"}`` for shared risks that the network's own file states.
     sheets
         The sheets of a workbook to read; by default all that hold links.
     format, encoding, decimal_mark
@@ -110,7 +120,19 @@ def read_network(
         account.doubts += twins.similar_names(network._nodes)
     if nodes is not None:
         table = side_table(nodes, options, account, node_tables.is_header, "id,capacity")
-        node_tables.apply_node_table(network, table)
+        node_tables.apply_node_table(network, table, chosen)
+    if "groups" in chosen and not {"groups", "node groups"} & account.used.keys():
+        unused = (*account.not_understood.values(), *account.harmless.values())
+        names = [name.removeprefix("node ") for names in unused for name in names]
+        advice = suggestion(chosen["groups"], names) if names else "Give them with --groups FILE."
+        raise InputError(f"No column is called {quoted(chosen['groups'])}. {advice}")
+    network._groups = group_tables.merged(network._groups)
+    if levels is not None:
+        table = side_table(levels, options, account, level_tables.is_header, level_tables.FORM)
+        level_tables.apply_level_table(network, table)
+    if groups is not None:
+        table = side_table(groups, options, account, group_tables.is_header, group_tables.FORM)
+        group_tables.apply_group_table(network, table)
     warn(account.notes)
     return network
 
@@ -155,7 +177,7 @@ def _parts(
     options = replace(options, is_one_of_several=len(found) > 1)
     parts = [network_of(part, options) if isinstance(part, Table) else part for part in found]
     for role, name in options.columns.items() if options.is_one_of_several else ():
-        if key(name) not in map(key, account.used.get(role, ())):
+        if role != "groups" and key(name) not in map(key, account.used.get(role, ())):
             raise InputError(f"None of the tables has a column {quoted(name)}. Check its spelling.")
     return stems, parts
 

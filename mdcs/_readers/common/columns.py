@@ -10,7 +10,7 @@ from functools import lru_cache
 from mdcs._readers.common import conventions
 from mdcs._readers.common.conventions import NAMES
 
-ROLES = ("from", "to", *NAMES)
+ROLES = ("from", "to", *NAMES, "probability", "groups")
 _NEAR = 0.8  # difflib's ratio: two letters swapped in six
 _SUFFIXES = (
     "h hr hrs hours days yr years minutes km m mi ft miles [kmg]w [km]va ka [kmgt]?bps [kmgt]bits? "

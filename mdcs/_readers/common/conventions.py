@@ -47,6 +47,15 @@ NAMES = {
     "y": "y latitude lat ycoord",
 }
 NODE_IDS = "id nodeid node busid bus name"
+COMPONENT_IDS = "id component componentid linkid edgeid lineid branchid pipeid link edge arc name"
+LEVEL_PROBABILITY = "probability prob stateprobability levelprobability"
+GROUP_NAMES = "group groupid groupname groups srlg srlgid srlgs duct ductid conduit risk name id"
+MEMBER_FORMS = r"(component|member|link|edge)(id)?s?\d*"
+# A column with one of these words, and otherwise only words for naming, may hold shared risks.
+SHARED_RISKS = _words("""
+    srlg srlgs srg duct ducts conduit conduits trench groups riskgroup riskgroups sharedrisk
+    sharedrisks sharedriskgroup sharedriskgroups sharedrisklinkgroup commoncause""")
+NAMING = _words("id ids name names no number group list shared cable risk")
 # Without a unit such as "per year", these could be counts or times of any kind.
 NEED_A_UNIT = _words("failures outages outage faults downtime sn maxi")
 

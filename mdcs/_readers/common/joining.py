@@ -17,9 +17,14 @@ def joined(parts: Sequence[Network], name: str) -> Network:
     uses = Counter(link.id for part in parts for link in part._links)
     whole = Network(name, [], _account=parts[0]._account)
     for part in parts:
+        renamed = {link.id: f"{part.name}:{link.id}" for link in part._links if uses[link.id] > 1}
         whole._links += [
-            link._replace(id=f"{part.name}:{link.id}") if uses[link.id] > 1 else link
+            link._replace(id=renamed[link.id]) if link.id in renamed else link
             for link in part._links
+        ]
+        whole._groups += [
+            group._replace(members=tuple(renamed.get(name, name) for name in group.members))
+            for group in part._groups
         ]
         for node in part._nodes.values():
             if whole._nodes.get(node.name, Node(node.name)) == Node(node.name):

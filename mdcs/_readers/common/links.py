@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from itertools import compress
+from operator import not_
 
 from mdcs._errors import InputError, quoted
 from mdcs._model.network import Link, Network
@@ -18,6 +19,8 @@ from mdcs._readers.common.capacities import (
 from mdcs._readers.common.conventions import Way
 from mdcs._readers.common.direction import stated_ways
 from mdcs._readers.common.document import ReadOptions
+from mdcs._readers.common.groups import column_groups
+from mdcs._readers.common.levels import level_column, merged_rows
 from mdcs._readers.common.probabilities import failure_probabilities
 from mdcs._readers.common.table import Table
 
@@ -34,7 +37,9 @@ def network_of(table: Table, options: ReadOptions) -> Network:
         for end in {columns.usual(table.header, name) for name in "uv"}:
             if end is not None:
                 table.dismiss(end)
-    ids = _ids(table, options, ends)
+    id_column = _id_column(table, options, ends)
+    probability = level_column(table, chosen, id_column)
+    ids = _ids(table, id_column, has_levels=probability is not None)
     column, doubt = capacity_column(table, options)
     capacities = link_capacities(table, column, options)
     ways = stated_ways(table, options, tails, heads)
@@ -57,30 +62,58 @@ def network_of(table: Table, options: ReadOptions) -> Network:
         failure_probabilities(table, chosen),
         [f"{place}{line}" for line in table.lines],
     )
-    kept = list(compress(links, _in_service(table, options, ends)))
+    in_service = _in_service(table, options, ends, ids)
+    if probability is None:
+        kept = list(compress(links, in_service))
+    else:
+        kept = merged_rows(table, probability, list(links), in_service)
+    for name in compress(ids, map(not_, in_service)):
+        table.account.skipped |= {name, f"{table.stem}:{name}"}
+    members = (name if is_kept else None for name, is_kept in zip(ids, in_service, strict=True))
+    groups = column_groups(table, chosen, members)
     for other in columns.capacity_candidates(table.header) if doubt else ():
         table.dismiss(other)  # nothing goes on until the user has chosen
     table.close(conventions.NAMES)
-    return Network(table.stem, kept, _account=table.account, _capacity_doubt=doubt)
+    return Network(table.stem, kept, _groups=groups, _account=table.account, _capacity_doubt=doubt)
 
 
-def _ids(table: Table, options: ReadOptions, ends: tuple[int, int]) -> list[str]:
+def _id_column(table: Table, options: ReadOptions, ends: tuple[int, int]) -> int | None:
     column = table.find("id", options.columns)
-    numbers = map(str, range(1, len(table.rows) + 1))
     if column is None or column in ends:
-        return list(numbers)
+        return None
     if "id" not in options.columns and columns.key(table.header[column]) in ("name", "link"):
         # A street's name is often shared by its links, and is then a description, not an id.
         names = {row[column] for row in table.rows} - {""}
-        if len(names) < len(table.rows):
+        if len(names) < len(table.rows) and not _names_levels(table, options, column, ends):
             table.remark("links are numbered, as their names are not unique")
-            return list(numbers)
+            return None
+    return column
+
+
+def _names_levels(table: Table, options: ReadOptions, column: int, ends: tuple[int, int]) -> bool:
+    """Whether the rows that share a name are one link's levels, and not parallel circuits."""
+    capacities = columns.capacity_candidates(table.header)
+    if table.find("probability", options.columns, conventions.LEVEL_PROBABILITY) is None:
+        return False
+    names, links, levels = (
+        {tuple(row[each] for each in (column, *others)) for row in table.rows}
+        for others in ((), ends, capacities)
+    )
+    return ("",) not in names and len(links) == len(names) and len(levels) == len(table.rows)
+
+
+def _ids(table: Table, column: int | None, has_levels: bool) -> list[str]:
+    if column is None:
+        return list(map(str, range(1, len(table.rows) + 1)))
     ids = table.filled_names(column, "id")
-    table.require_distinct(ids)
+    if not has_levels:
+        table.require_distinct(ids)
     return ids
 
 
-def _in_service(table: Table, options: ReadOptions, ends: tuple[int, int]) -> list[bool]:
+def _in_service(
+    table: Table, options: ReadOptions, ends: tuple[int, int], ids: list[str]
+) -> list[bool]:
     """A link is out of service if any of the columns that can say so does."""
     if "in_service" in options.columns:
         found = [table.find("in_service", options.columns)]
@@ -103,7 +136,7 @@ def _in_service(table: Table, options: ReadOptions, ends: tuple[int, int]) -> li
             )
             continue
         flags = table.converted(column, "in_service", _is_in_service)
-        if skipped := flags.count(False):
+        if skipped := len({each for each, flag in zip(ids, flags, strict=True) if flag is False}):
             table.doubt(f"skipped {counted(skipped, 'link')} that {name} puts out of service.")
             kept = [before and flag is not False for before, flag in zip(kept, flags, strict=True)]
     return kept

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from mdcs._errors import InputError
-from mdcs._model.network import Network, Node
+from mdcs._model.network import NODE_PREFIX, Group, Network, Node
 from mdcs._model.terminals import NodeFinder
 from mdcs._numbers import to_decimal
 from mdcs._readers.common import columns, conventions
 from mdcs._readers.common.capacities import capacity_column, flow_amounts
 from mdcs._readers.common.document import ReadOptions
+from mdcs._readers.common.groups import column_groups, merged
 from mdcs._readers.common.probabilities import failure_probabilities
 from mdcs._readers.common.table import Table
 
@@ -24,6 +25,7 @@ def is_header(row: Sequence[str]) -> bool:
 
 
 def nodes_of(table: Table, capacity: int | None) -> list[Node]:
+    """The caller closes the table, with `close_nodes`."""
     id_column = table.find("id", {}, conventions.NODE_IDS)
     if id_column is None:
         return []
@@ -31,7 +33,7 @@ def nodes_of(table: Table, capacity: int | None) -> list[Node]:
     table.require_distinct(ids)
     label = table.find("label", {}, "label name")
     labels = ids if label is None else table.names(label, "label")
-    nodes = list(
+    return list(
         map(
             Node,
             ids,
@@ -45,11 +47,16 @@ def nodes_of(table: Table, capacity: int | None) -> list[Node]:
             failure_probabilities(table, {}),
         )
     )
+
+
+def close_nodes(table: Table, chosen: Mapping[str, str], names: Iterable[str]) -> list[Group]:
+    """Returns the groups that the table puts these nodes in, one for each row."""
+    groups = column_groups(table, chosen, (NODE_PREFIX + name for name in names))
     table.close(_ROLES)
-    return nodes
+    return groups
 
 
-def apply_node_table(network: Network, table: Table) -> None:
+def apply_node_table(network: Network, table: Table, chosen: Mapping[str, str]) -> None:
     """A listed node can fail unless it says otherwise."""
     table.subject = "node"
     capacity, doubt = capacity_column(table, ReadOptions())
@@ -71,6 +78,7 @@ def apply_node_table(network: Network, table: Table) -> None:
         can_fail = node.can_fail is not False
         network._nodes[name] = network._nodes[name]._replace(can_fail=can_fail, **stated)
     table.require_distinct(names)
+    network._groups = merged([*network._groups, *close_nodes(table, chosen, names)])
     table.account.doubts += finder.notes
     if table.used.keys() <= {"id", "label", "x", "y"} and "x" in table.used:
         table.doubt(

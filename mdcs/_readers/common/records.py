@@ -10,7 +10,7 @@ from mdcs._model.network import Network
 from mdcs._readers.common import columns, conventions
 from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.common.links import network_of
-from mdcs._readers.common.nodes import nodes_of
+from mdcs._readers.common.nodes import close_nodes, nodes_of
 from mdcs._readers.common.table import from_records
 
 Record = tuple[int, dict[str, str]]  # with its line
@@ -48,6 +48,8 @@ class Graph:
         declared = {
             node.name: node for node in nodes_of(nodes, columns.usual(nodes.header, "capacity"))
         }
+        if declared:
+            network._groups += close_nodes(nodes, options.columns, declared)
         for link in network._links if declared else ():
             for end in {link.tail, link.head} - declared.keys():
                 raise InputError(

@@ -139,6 +139,12 @@ def read(document: Document, options: ReadOptions) -> Network:
                 Link(f"gen:{number}", GENERATION, spelled(bus), most, True, kind="generator")
             )
             network._sources[GENERATION] = None
+    prefixes = {"branch": "", "dcline": "dcline:", "switch": "switch:", "gen": "gen:"}
+    account.skipped |= {
+        f"{prefix}{number + 1}"
+        for matrix, prefix in prefixes.items()
+        for number in range(len(case.matrices.get(matrix, ())))
+    } - {link.id for link in network._links + network._generators}
     _report(network, case, skipped)
     return network
 

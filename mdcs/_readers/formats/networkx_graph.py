@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from mdcs._errors import InputError, quoted, suggestion, warn
 from mdcs._model.account import Account
-from mdcs._model.network import Link, Network, Node
-from mdcs._numbers import to_amount, to_share
+from mdcs._model.network import NODE_PREFIX, Group, Link, Network, Node
+from mdcs._numbers import to_amount, to_probability, to_share
 from mdcs._readers.common import columns, conventions, twins
 from mdcs._readers.common.cells import to_flag
+from mdcs._readers.common.groups import bare_name, merged, names_in, sounds_shared
+from mdcs._readers.common.levels import StatedLevel, level_fields, overruled
 
 T = TypeVar("T")
 
-_SHARED = ("can_fail", "failure_probability")
+_SHARED = ("can_fail", "failure_probability", "levels", "groups")
 _EDGE_ATTRIBUTES = ("id", "directed", *_SHARED)
 _NODE_ATTRIBUTES = ("capacity", "pos", *_SHARED)
 
@@ -56,6 +59,18 @@ def as_network(graph: Any, capacity: str = "capacity") -> Network:
         for link_id, (edge, data) in zip(ids, edges, strict=True)
     ]
 
+    owners = [(link.id, link.origin, data) for link, (_, data) in zip(links, edges, strict=True)]
+    owners += [
+        (NODE_PREFIX + names[key], f"Node {key!r}", data) for key, data in graph.nodes.items()
+    ]
+    groups = merged(
+        Group(group, (member,), None, origin)
+        for member, origin, data in owners
+        for group in _attribute(data, "groups", _group_names, origin) or ()
+    )
+    parts = {NODE_PREFIX + name: node for name, node in nodes.items()}
+    account.doubts += overruled({link.id: link for link in links}) + overruled(parts)
+
     if graph.is_directed():
         attributes.pop("oneway", None)  # OSMnx's: a two-way street is two edges already
     _account_for(account, name, "", attributes, (capacity, *_EDGE_ATTRIBUTES))
@@ -68,7 +83,7 @@ def as_network(graph: Any, capacity: str = "capacity") -> Network:
         )
     account.doubts += twins.similar_names(key for key in graph if isinstance(key, str))
     warn(account.notes)
-    return Network(name, links, nodes, _account=account)
+    return Network(name, links, nodes, _groups=_with_probabilities(graph, groups), _account=account)
 
 
 def _account_for(
@@ -82,6 +97,11 @@ def _account_for(
         may_be_it = lacks_capacity and columns.key(name) in conventions.MAYBE_CAPACITY
         is_harmless = columns.is_harmless(name) and not may_be_it
         account.pass_over(source, subject + name, is_harmless)
+        if sounds_shared(name):
+            account.doubts.append(
+                f"{source}: {quoted(name)} looks like shared risks, but is not used. "
+                "Call it groups if it should be."
+            )
         role = None if is_harmless else columns.near_miss(name, dict.fromkeys(read, ""))
         if role and role not in attributes:
             account.doubts.append(
@@ -104,7 +124,7 @@ def _link(
             f"{origin} is directed, but a {type(graph).__name__} does not keep which way. "
             "Use a DiGraph or MultiDiGraph, with directed=False on the two-way edges."
         )
-    return Link(
+    link = Link(
         link_id,
         *ends,
         _attribute(data, capacity, to_amount, origin),
@@ -114,6 +134,7 @@ def _link(
         origin,
         key=edge,
     )
+    return link._replace(**_level_fields(link_id, link.capacity, data, origin))
 
 
 def _node(key: Hashable, name: str, data: Mapping[str, Any]) -> Node:
@@ -123,7 +144,7 @@ def _node(key: Hashable, name: str, data: Mapping[str, Any]) -> Node:
         position = x, y
     except (KeyError, TypeError, ValueError):
         position = None
-    return Node(
+    node = Node(
         name,
         position=position,
         capacity=_attribute(data, "capacity", to_amount, origin),
@@ -131,6 +152,57 @@ def _node(key: Hashable, name: str, data: Mapping[str, Any]) -> Node:
         failure_probability=_probability(data, origin),
         key=key,
     )
+    return node._replace(**_level_fields(NODE_PREFIX + name, node.capacity, data, origin))
+
+
+def _level_fields(
+    name: str, top: Decimal | None, data: Mapping[str, Any], origin: str
+) -> dict[str, Any]:
+    def stated(value: Any, what: str) -> list[StatedLevel]:
+        if isinstance(value, str) or not isinstance(value, Iterable):
+            raise InputError(
+                f"{what} are {quoted(value)}. Give a list of capacities, or a mapping from "
+                "capacities to probabilities."
+            )
+        pairs = value.items() if hasattr(value, "items") else ((each, None) for each in value)
+        return [
+            StatedLevel(
+                to_amount(capacity, f"{origin}: the level"),
+                None if share is None else to_share(share, f"{origin}: the probability"),
+                origin,
+            )
+            for capacity, share in pairs
+        ]
+
+    if not (levels := _attribute(data, "levels", stated, origin)):
+        return {}
+    fields = level_fields(name, top, levels)
+    is_firm = _attribute(data, "can_fail", to_flag, origin) is False
+    return fields | {"can_fail": False} if is_firm else fields
+
+
+def _group_names(value: Any, _what: str) -> list[str]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return names_in(str(value))
+    # A set's order changes from run to run, and the order of the groups shows in the answer.
+    names = [bare_name(str(name)) for name in value]
+    return sorted(names) if isinstance(value, set | frozenset) else names
+
+
+def _with_probabilities(graph: Any, groups: list[Group]) -> list[Group]:
+    """The graph's own attribute `groups` maps groups to their failure probabilities."""
+    stated = graph.graph.get("groups")
+    if not groups or not isinstance(stated, Mapping):
+        return groups
+    by_name = {group.name: group for group in groups}
+    for key, value in stated.items():
+        if (name := bare_name(str(key))) not in by_name:
+            raise InputError(
+                f"No edge or node is in the group {quoted(name)}. {suggestion(name, by_name)}"
+            )
+        probability = to_probability(value, f"Group {quoted(name)}: the failure probability")
+        by_name[name] = by_name[name]._replace(failure_probability=probability)
+    return list(by_name.values())
 
 
 def _probability(data: Mapping[str, Any], origin: str) -> float | None:

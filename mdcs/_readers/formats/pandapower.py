@@ -88,6 +88,9 @@ def _index(table: Table) -> list[str]:
 def _keep(table: Table, kept: list[bool], why: str) -> None:
     if not all(kept):
         table.doubt(f"skipped {counted(kept.count(False), 'link')} {why}.")
+        if (column := table.find("id", {})) is not None:
+            names = (row[column] for row, stays in zip(table.rows, kept, strict=True) if not stays)
+            table.account.skipped.update(filter(None, names))
         table.keep(kept)
 
 
