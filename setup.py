@@ -15,7 +15,7 @@ extensions = cythonize(
         Extension(
             ".".join(source.with_suffix("").parts),
             [source.as_posix()],
-            include_dirs=[(KERNELS / "common").as_posix()],
+            include_dirs=[(KERNELS / "common").as_posix(), source.parent.as_posix()],
             depends=[header.as_posix() for header in KERNELS.rglob("*.h")],
             extra_compile_args=FLAGS + os.environ.get("MDCS_CXXFLAGS", "").split(),
             language="c++",

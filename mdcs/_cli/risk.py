@@ -26,6 +26,7 @@ from mdcs._solving import solve_or_stop
 @problem_options
 @click.option("--tolerance", default="1%", metavar="X", help="How close bounds must be; 1%.")
 @click.option("--sets", default=10, metavar="N", help="How many of the most probable sets; 10.")
+@click.option("--distribution", is_flag=True, help="Add the distribution of the maximum flow.")
 @click.option(
     "--engine",
     type=click.Choice(ENGINES),
@@ -38,6 +39,7 @@ def reliability(
     question: Question,
     tolerance: str,
     sets: int,
+    distribution: bool,
     engine: str,
     limits: Limits,
     format: str,
@@ -52,10 +54,12 @@ def reliability(
     Example:
       mdcs reliability examples/malinowski.csv -s s -t t -d 10 --failure-probability 0.1
     """
-    if engine != "diagram":
+    if engine != "diagram" and not distribution:
         limits.time_limit = limits.time_limit or DEFAULT_SECONDS
-    result = reliability_within(question.problem(), limits, tolerance, sets, engine)
-    console.emit_result(format, output, result.to_dict(), f"{result}\n", result.to_rows())
+    result = reliability_within(question.problem(), limits, tolerance, sets, engine, distribution)
+    console.emit_result(
+        format, output, result.to_dict(), f"{result}\n", result.distribution or result.to_rows()
+    )
     if result._stopped_by:
         raise LimitError(
             f"{result._stopped_by} The bounds hold; raise --time-limit to tighten them."

@@ -13,16 +13,15 @@ from typing import NamedTuple
 
 from mdcs import _kernels
 from mdcs._engines.cuts import MAX_VERTICES, CutsEngine
-from mdcs._engines.diagram import DiagramEngine, TooWideError
+from mdcs._engines.diagram import DiagramEngine, TooWideError, sweep_steps
 from mdcs._engines.engine import Engine
 from mdcs._engines.family import Family, ListedFamily, TupleFamily
 from mdcs._engines.reference import ReferenceEngine
 from mdcs._engines.search import SearchEngine
 from mdcs._engines.supervisor import Attempt
-from mdcs._engines.sweep_order import sweep_order
 from mdcs._errors import LimitError
 from mdcs._limits import Limits, MemoryLimitError, release_free_memory
-from mdcs._model.flow_network import NEVER_FAILS, FlowNetwork
+from mdcs._model.flow_network import FlowNetwork
 
 ENGINES: dict[str, type[Engine]] = {
     engine.name: engine for engine in (CutsEngine, DiagramEngine, SearchEngine, ReferenceEngine)
@@ -196,7 +195,7 @@ class _Race:
 
 
 def _diagram_sequence(network: FlowNetwork) -> Sequence[int]:
-    sweep = sweep_order(network, lambda: None)
-    if sweep is None:
-        return range(network.component_count)
-    return [component for component in sweep.components if component != NEVER_FAILS]
+    steps = sweep_steps(network, lambda: None)
+    if steps is None:
+        return range(network.event_count)
+    return [event for step in steps for event in step.events]

@@ -9,7 +9,6 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, FlowNetwork
@@ -26,13 +25,7 @@ _SEARCH_SHARE = 1 / 32  # of the estimated work, what a second and wider search 
 _TERMINALS = 1 << SOURCE | 1 << SINK
 
 
-@dataclass(frozen=True)
-class SweepOrder:
-    steps: list[list[Arc]]  # a component's arcs, or one arc that cannot fail
-
-    @property
-    def components(self) -> list[int]:
-        return [arcs[0].component for arcs in self.steps]
+SweepOrder = list[list[Arc]]  # each step has a component's arcs, or one arc that cannot fail
 
 
 class _Partial(NamedTuple):
@@ -69,7 +62,7 @@ def sweep_order(network: FlowNetwork, poll: Callable[[], None]) -> SweepOrder | 
     beam = min(int(best.work * _SEARCH_SHARE / len(neighbours) ** 2), _WIDEST_BEAM)
     if beam > _FIRST_BEAM:
         best = min(best, search(beam) or best)
-    return SweepOrder(_steps(network, node_of, best.order))
+    return _steps(network, node_of, best.order)
 
 
 def _beam_search(

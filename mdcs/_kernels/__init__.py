@@ -24,7 +24,7 @@ _MODULES = "common.rows cuts.narrow diagram.narrow flows.narrow"
 _FOLDERS = {
     "cuts": "CutGrower by_capacity Findings Sifter",
     "flows": "Flow Searcher StateTree",
-    "diagram": "Frontier Unfolding",
+    "diagram": "Frontier MinimalSets Chances",
 }
 
 
@@ -39,12 +39,13 @@ class Kernels:
     Searcher: type[flows.Searcher]
     StateTree: type[flows.StateTree]
     Frontier: type[diagram.Frontier]
-    Unfolding: type[diagram.Unfolding]
+    MinimalSets: type[diagram.MinimalSets]
+    Chances: type[diagram.Chances]
 
     def __init__(self, width: str, demand: int) -> None:
         self._width = width
         # A diagram's state holds budgets, and adds at most one capacity to them.
-        self._state_width = "small" if demand < 1 << 14 else width
+        self._state_width = "tiny" if demand < 1 << 7 else "small" if demand < 1 << 14 else width
 
     def __getattr__(self, name: str) -> Any:
         folder = next(folder for folder, names in _FOLDERS.items() if name in names.split())

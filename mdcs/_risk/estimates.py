@@ -1,112 +1,28 @@
-"""The probability of failure in the plain form: exact from the diagram, or else between bounds."""
+"""The race for the probability of failure: the exact sweep, against two ways to bound it."""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
+from functools import reduce
 
-from mdcs._engines.diagram import DiagramEngine, DiagramFamily
-from mdcs._engines.engine import Engine
-from mdcs._engines.family import Family, TupleFamily
+from mdcs._engines.diagram import TooWideError
 from mdcs._engines.supervisor import Attempt
 from mdcs._errors import LimitError
-from mdcs._limits import Limits, MemoryLimitError
-from mdcs._model.flow_network import NEVER_FAILS, FlowNetwork
+from mdcs._limits import Limits, MemoryLimitError, release_free_memory
+from mdcs._model.flow_network import FlowNetwork, max_flow
+from mdcs._risk.branching import ChanceTree
+from mdcs._risk.figures import Conditional, Estimate, Span, tightest
+from mdcs._risk.sweeping import ChanceSweep
+from mdcs._risk.wording import TOO_SMALL
 
-_DIAGRAM_ALONE = 1.0  # seconds before the bounds start to take turns with it
-_DIAGRAM_PATIENCE = 6.0  # and for which it goes on although the bounds are close enough
+USUAL_TOLERANCE = 0.01
+_EXACT_ALONE = 0.5  # seconds before the bounds start to take turns with the exact sweep
+# Seconds for which the exact sweep goes on though the bounds are close enough. Whoever has chosen a
+# tolerance wants no more than that, and waits less.
+_PATIENCE, _SHORT_PATIENCE = 6.0, 1.0
 _TURN = 0.25
-_TIGHTENING = 8
-
-
-class Span(NamedTuple):
-    """Guaranteed bounds on a figure."""
-
-    low: float
-    high: float
-
-
-class Conditional(NamedTuple):
-    """The probability of failure given that a component works, given that it has failed, and
-    the difference."""
-
-    working: Span
-    failed: Span
-    birnbaum: Span
-
-
-@dataclass(frozen=True)
-class Estimate:
-    lower: float
-    upper: float
-    given: list[Conditional]  # by component
-    diagram: DiagramFamily | None = None
-    stopped_by: LimitError | None = None
-
-
-def by_level(family: DiagramFamily, q: Sequence[float]) -> list[float]:
-    return [0 if component == NEVER_FAILS else q[component] for component in family.components]
-
-
-def from_diagram(family: DiagramFamily, q: Sequence[float]) -> Estimate:
-    from mdcs._kernels.diagram.chances import failure_probability
-
-    probability, *lists = failure_probability(family.failures, by_level(family, q))
-    level_of = {component: level for level, component in enumerate(family.components)}
-    given = [
-        Conditional(*(Span(values[level_of[c]], values[level_of[c]]) for values in lists))
-        for c in range(len(q))
-    ]
-    return Estimate(probability, probability, given, family)
-
-
-def _conditional(found: Span, q: float, slopes: tuple[float, float], slack: float) -> Conditional:
-    """The failures found bound each figure from below, and those with the unexplored from above."""
-
-    def moved_by(change: float) -> Span:
-        low, high = found.low + change * slopes[0], found.high + change * sum(slopes)
-        rounding = slack * (found.high + abs(change) * sum(map(abs, slopes)))
-        return Span(max(low - rounding, 0.0), min(max(high, 0.0) + rounding, 1.0))
-
-    working, failed = moved_by(-q), moved_by(1 - q)
-    if found.low == found.high and not slopes[1]:
-        return Conditional(working, failed, Span(*[max(slopes[0], 0.0)] * 2))
-    difference = Span(max(failed.low - working.high, 0.0), max(failed.high - working.low, 0.0))
-    return Conditional(working, failed, difference)
-
-
-class _Bounds(Engine):
-    """Follows ever less probable branches. It lists no sets; its answer is `estimate`."""
-
-    name = "bounds"
-
-    def __init__(
-        self, network: FlowNetwork, max_order: int | None, q: Sequence[float], tolerance: float
-    ) -> None:
-        super().__init__(network, max_order, jobs=1)
-        self._q, self._tolerance = q, tolerance
-        self.estimate = Estimate(0.0, 1.0, [Conditional(*[Span(0.0, 1.0)] * 3)] * len(q))
-
-    def solve(self) -> Family:
-        tree = self.kernels.StateTree(self.network, self._q, self.max_order, self.run)
-        least = 1.0
-        while True:
-            found = tree.explore(least)
-            # Widened by the most that rounding can have moved the sums and products.
-            slack = 4 * (tree.branches + 1) * sys.float_info.epsilon if tree.unexplored else 0
-            lower, upper = found * (1 - slack), min((found + tree.unexplored) * (1 + slack), 1.0)
-            slopes = zip(tree.failing_slope, tree.unexplored_slope, strict=True)
-            given = [
-                _conditional(Span(found, found + tree.unexplored), q, pair, slack)
-                for q, pair in zip(self._q, slopes, strict=True)
-            ]
-            self.estimate = Estimate(lower, upper, given)
-            self.run.status = f"between {lower:.3g} and {upper:.3g}"
-            if upper - lower <= self._tolerance * lower or not tree.is_cut_short:
-                return TupleFamily([])
-            least /= _TIGHTENING
+_TREE_SHARE = 0.25  # of a turn, while the beam runs too
 
 
 def estimate(
@@ -117,35 +33,96 @@ def estimate(
     tolerance: float,
     limits: Limits,
 ) -> Estimate:
-    bounds = _Bounds(network, max_order, q, tolerance)
-    tightening = Attempt(bounds, limits)
-    building = (
-        None if engine == "search" else Attempt(DiagramEngine(network, None, limits.jobs), limits)
-    )
-    try:
-        while building:
-            try:
-                if building.advance(_TURN if engine == "auto" else float("inf")):
-                    assert isinstance(building.family, DiagramFamily)
-                    return from_diagram(building.family, q)
-            except MemoryLimitError:
-                if engine != "auto":
-                    raise
-                building.stop()
-                building = None
-                break
-            # With little time allowed, the bounds must not be left without any.
-            is_due = building.spent > min(_DIAGRAM_ALONE, (limits.remaining or float("inf")) / 2)
-            if is_due and tightening.advance(_TURN):
-                patience = min(_DIAGRAM_PATIENCE, limits.remaining or float("inf"))
-                if building.spent > patience:
-                    break
-        tightening.advance()
-        return bounds.estimate
-    except LimitError as error:
-        if engine == "diagram":
-            raise
-        return bounds.estimate if tightening.family else replace(bounds.estimate, stopped_by=error)
-    finally:
-        for attempt in filter(None, (building, tightening)):
+    """`q` has the probability of each event's level."""
+    if not q:
+        return Estimate(Span(0.0, 0.0), [], is_exact=True)
+    if engine == "diagram":
+        exact = ChanceSweep(network, q, None, limits.jobs)
+        attempt = Attempt(exact, limits)
+        try:
+            attempt.advance()
+        finally:
             attempt.stop(patient=False)
+        found = exact.estimate
+    else:
+        found = _Race(network, q, max_order, tolerance, limits, engine == "auto").run()
+    return _guarded_from_underflow(found, network, q)
+
+
+class _Race:
+    def __init__(
+        self,
+        network: FlowNetwork,
+        q: Sequence[float],
+        max_order: int | None,
+        tolerance: float,
+        limits: Limits,
+        with_sweeps: bool,
+    ) -> None:
+        self._tolerance, self._limits = tolerance, limits
+        self._engines: dict[str, ChanceSweep | ChanceTree] = {}
+        if with_sweeps:
+            self._engines["exact"] = ChanceSweep(network, q, None, limits.jobs)
+            self._engines["beam"] = ChanceSweep(network, q, tolerance, limits.jobs)
+        self._engines["tree"] = ChanceTree(network, max_order, q, tolerance)
+        self._running = {name: Attempt(each, limits) for name, each in self._engines.items()}
+
+    def run(self) -> Estimate:
+        try:
+            while name := self._next():
+                self._turn(name)
+            return self._best()
+        except LimitError as error:
+            best = self._best()
+            return best if best.within(self._tolerance) else replace(best, stopped_by=error)
+        finally:
+            for attempt in self._running.values():
+                attempt.stop(patient=False)
+
+    def _best(self) -> Estimate:
+        return reduce(tightest, (engine.estimate for engine in self._engines.values()))
+
+    def _next(self) -> str | None:
+        if any(engine.estimate.is_exact for engine in self._engines.values()):
+            return None
+        spent = {name: attempt.spent for name, attempt in self._running.items()}
+        remaining = self._limits.remaining or float("inf")
+        # With little time allowed, the bounds must not be left without any.
+        if spent.get("exact", remaining) < min(_EXACT_ALONE, remaining / 2):
+            return "exact"
+        risks = [engine.estimate.risk for engine in self._engines.values()]
+        overlap = Span(max(risk.low for risk in risks), min(risk.high for risk in risks))
+        if Estimate(overlap, []).within(self._tolerance):
+            patience = _PATIENCE if self._tolerance == USUAL_TOLERANCE else _SHORT_PATIENCE
+            return "exact" if spent.get("exact", patience) < min(patience, remaining) else None
+        if "tree" in spent and "beam" in spent:
+            spent["tree"] /= _TREE_SHARE
+        return min(spent, key=spent.__getitem__, default=None)
+
+    def _turn(self, name: str) -> None:
+        exact, beam = self._engines.get("exact"), self._engines.get("beam")
+        if name == "beam" and isinstance(exact, ChanceSweep) and isinstance(beam, ChanceSweep):
+            beam.share_steps(exact)
+        try:
+            seconds = _TURN * (_TREE_SHARE if name == "tree" and "beam" in self._running else 1)
+            if self._running[name].advance(seconds):
+                del self._running[name]
+        except TooWideError:
+            self._withdraw("exact", "beam")
+        except MemoryLimitError:
+            if len(self._running) == 1:
+                raise
+            self._withdraw(max(self._running, key=lambda each: self._running[each].memory))
+
+    def _withdraw(self, *names: str) -> None:
+        for name in self._running.keys() & names:
+            self._running.pop(name).stop()
+        release_free_memory()
+
+
+def _guarded_from_underflow(found: Estimate, network: FlowNetwork, q: Sequence[float]) -> Estimate:
+    """A product of tiny probabilities reads 0, though the network can fail."""
+    possible = (event for event, chance in enumerate(q) if chance)
+    if found.risk.high >= TOO_SMALL or max_flow(network, possible)[0] >= network.demand:
+        return found
+    return Estimate(Span(0.0, TOO_SMALL), [Conditional()] * len(found.given))

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mdcs._model.system import Component
-from mdcs._risk.estimates import Conditional, Span
+from mdcs._risk.figures import Conditional, Span
 
 Row = dict[str, Any]
 
@@ -20,11 +20,11 @@ def importance_rows(
     components: list[Component], risk: Span, given: Mapping[str, Conditional]
 ) -> list[Row]:
     """The most critical first. A component that `given` lacks cannot matter."""
-    idle = Conditional(risk, risk, Span(0.0, 0.0))
+    idle = Conditional(risk, risk, Span(0.0, 0.0), Span(0.0, 0.0))
     ranked = []
     for component in components:
         q = component.failure_probability or 0.0
-        spans = _measures(q, risk, given.get(component.id, idle))
+        spans = _measures(risk, given.get(component.id, idle))
         row: Row = {"component": component.id, "failure_probability": q}
         row |= {name: _figure(name, span) for name, span in spans.items()}
         if any(span and span.low != span.high for span in spans.values()) or risk.low < risk.high:
@@ -39,14 +39,13 @@ def importance_rows(
     return [row for _, row in sorted(ranked, key=lambda pair: pair[0])]
 
 
-def _measures(q: float, risk: Span, given: Conditional) -> dict[str, Span | None]:
-    working, failed, birnbaum = given
+def _measures(risk: Span, given: Conditional) -> dict[str, Span | None]:
+    working, failed, birnbaum, gain = given
     criticality = achievement = reduction = None
     if risk.high and not birnbaum.high:
         criticality, achievement, reduction = Span(0.0, 0.0), Span(1.0, 1.0), Span(1.0, 1.0)
     elif risk.high:
-        # (Q − Q₀)/Q is the same number, but the subtraction would lose its digits.
-        criticality = _ratio(Span(birnbaum.low * q, birnbaum.high * q), risk, 0.0, 1.0)
+        criticality = _ratio(gain, risk, 0.0, 1.0)
         achievement = _ratio(failed, risk, 1.0, math.inf)
         reduction = _ratio(risk, working, 1.0, math.inf)
     return {

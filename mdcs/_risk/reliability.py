@@ -2,38 +2,32 @@
 
 from __future__ import annotations
 
-import heapq
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-from mdcs._engines.choice import run_engine
-from mdcs._engines.diagram import DiagramFamily
 from mdcs._errors import InputError, LimitError, quoted, require_choice, require_count
 from mdcs._limits import Limits, Progress
-from mdcs._model.flow_network import max_flow
 from mdcs._model.problem import Problem, system_of
-from mdcs._model.reduction import Reduction, reduce_problem
+from mdcs._model.reduction import reduce_problem
 from mdcs._model.system import Component
 from mdcs._numbers import HOURS_A_YEAR, Number, spelled, to_share
 from mdcs._results.cut_sets import CutSets, listing_of
-from mdcs._results.listing import rows_of
 from mdcs._results.notebook import html_table
-from mdcs._risk.estimates import Conditional, Estimate, Span, by_level, estimate, from_diagram
+from mdcs._risk.distribution import flow_distribution
+from mdcs._risk.estimates import estimate
 from mdcs._risk.importance import importance_rows
-from mdcs._risk.wording import TOO_SMALL, measure_text, probability_sentences
+from mdcs._risk.likeliest import most_probable_sets
+from mdcs._risk.wording import measure_text, probability_sentences
 from mdcs._text import document, format_rows
 
 ENGINES = ("auto", "diagram", "search")
 DEFAULT_SECONDS = 60.0
-_SET_SEARCH_SECONDS = 1.0
 _SHOWN_COMPONENTS = 15
 
 
 @dataclass(frozen=True, repr=False)
 class Reliability:
-    """How likely a network is to miss its demand when its components fail independently.
+    """How likely a network is to miss its demand when its events are independent.
 
     Attributes
     ----------
@@ -46,6 +40,8 @@ class Reliability:
         ``importance_exact``, a measure is None if its guaranteed ``bounds`` are over 10% apart.
     most_probable_sets : list of dict
         Among all the sets, or those up to ``sets_complete_to_order`` if that is not None.
+    distribution : list of dict or None
+        On request: each ``flow``, its ``probability``, and the ``probability_below`` it.
     """
 
     problem: Problem
@@ -57,6 +53,7 @@ class Reliability:
     importance: list[dict[str, Any]]
     most_probable_sets: list[dict[str, Any]]
     sets_complete_to_order: int | None
+    distribution: list[dict[str, Any]] | None = None
     _stopped_by: LimitError | None = field(default=None, compare=False)
 
     def to_rows(self) -> list[dict[str, Any]]:
@@ -79,6 +76,7 @@ class Reliability:
             importance=self.importance,
             sets_complete_to_order=self.sets_complete_to_order,
             most_probable_sets=self.most_probable_sets,
+            **({"distribution": self.distribution} if self.distribution else {}),
         )
 
     def __str__(self) -> str:
@@ -97,9 +95,10 @@ class Reliability:
         if rows:
             parts.append(f"{shown}:\n{format_rows(rows[:_SHOWN_COMPONENTS], 'table')}")
         if self.most_probable_sets:
-            parts.append(
-                f"Most probable sets{among}:\n{format_rows(self.most_probable_sets, 'table')}"
-            )
+            sets = list(map(_with_levels_in_names, self.most_probable_sets))
+            parts.append(f"Most probable sets{among}:\n{format_rows(sets, 'table')}")
+        if self.distribution:
+            parts.append(f"The maximum flow:\n{format_rows(self.distribution, 'table')}")
         return "\n".join(parts).rstrip("\n")
 
     def __repr__(self) -> str:
@@ -113,11 +112,20 @@ class Reliability:
         return probability_sentences(spelled(self.problem.demand), *bounds, self.exact)
 
 
+def _with_levels_in_names(row: dict[str, Any]) -> dict[str, Any]:
+    levels = row.get("levels", {})
+    names = [
+        f"{name}@{spelled(levels[name])}" if name in levels else name for name in row["components"]
+    ]
+    return {"components": names, "probability": row["probability"]}
+
+
 def reliability(
     subject: Problem | CutSets,
     *,
     tolerance: Number = "1%",
     sets: int = 10,
+    distribution: bool = False,
     engine: str = "auto",
     jobs: int | None = None,
     time_limit: float | None = DEFAULT_SECONDS,
@@ -135,11 +143,32 @@ def reliability(
         A problem whose failing components all have a failure probability, or its answer.
     sets
         How many of the most probable sets to give.
+    distribution
+        Add the exact distribution of the maximum flow.
     engine
         ``"diagram"`` insists on the exact figure, and ``"search"`` on bounds.
+
+    Returns
+    -------
+    Reliability
+
+    Raises
+    ------
+    InputError
+        If a component that can fail has no probability.
+    LimitError
+        If a limit stops what has to be exact. Bounds are returned as they stand.
+
+    Examples
+    --------
+    >>> import mdcs, networkx as nx
+    >>> G = nx.MultiGraph([("s", "t", {"capacity": 5})] * 2)
+    >>> problem = mdcs.define_problem(G, "s", "t", 5, failure_probability=0.5)
+    >>> mdcs.reliability(problem).unreliability_upper
+    0.25
     """
     limits = Limits(jobs, time_limit, max_memory, progress)
-    return reliability_within(subject, limits, tolerance, sets, engine)
+    return reliability_within(subject, limits, tolerance, sets, engine, distribution)
 
 
 def reliability_within(
@@ -148,102 +177,60 @@ def reliability_within(
     tolerance: Number = "1%",
     sets: int = 10,
     engine: str = "auto",
+    distribution: bool = False,
 ) -> Reliability:
     require_choice("--engine", engine, ENGINES)
     require_count("--sets", sets, least=0)
     share = float(to_share(tolerance, "The tolerance"))
     problem = subject.problem if isinstance(subject, CutSets) else subject
-    if lacking := without_probability(problem):
-        where = f"{lacking[0].origin}: " if lacking[0].origin else ""
-        others = f" ({len(lacking):,} components have none)" if lacking[1:] else ""
-        raise InputError(
-            f"{where}{quoted(lacking[0].id)} has no failure probability{others}. Add a column "
-            "failure_probability or availability, or pass --failure-probability Q."
-        )
+    _require_probabilities(problem)
+    known = (
+        listing_of(subject).family if isinstance(subject, CutSets) and subject.complete else None
+    )
     if isinstance(subject, CutSets):
         reduction = listing_of(subject).reduction
     else:
         with limits.enforced():
             reduction = reduce_problem(problem)
-    q = [component.failure_probability or 0.0 for component in reduction.components]
-    built = (
-        listing_of(subject).family
-        if isinstance(subject, CutSets) and not problem.max_order
-        else None
-    )
-    if not q:
-        found = Estimate(0.0, 0.0, [])
-    elif isinstance(built, DiagramFamily) and engine != "search":
-        found = from_diagram(built, q)
-    else:
-        found = estimate(reduction.network, q, problem.max_order, engine, share, limits)
+    network, events = reduction.network, reduction.events
 
-    found = _guarded_from_underflow(found, reduction, q)
-    given = {part.id: each for part, each in zip(reduction.components, found.given, strict=True)}
-    failing = [part for part in system_of(problem).components if part.can_fail]
-    rows, reached = _most_probable(found, reduction, q, sets, problem.max_order, limits)
+    q = [event.probability or 0.0 for event in events]
+    found = estimate(network, q, problem.max_order, engine, share, limits)
+    owners = (events[chain[0]].component.id for chain in network.chains)
+    given = dict(zip(owners, found.given, strict=True))
+    rows, reached = most_probable_sets(
+        reduction, known, found.is_exact and bool(q), sets, problem.max_order, limits
+    )
     return Reliability(
         problem,
-        found.lower,
-        found.upper,
-        exact=found.lower == found.upper,
-        converged=found.upper - found.lower <= share * found.lower,
-        importance_exact=(found.diagram is not None and found.lower == found.upper) or not q,
-        importance=importance_rows(failing, Span(found.lower, found.upper), given),
+        *found.risk,
+        exact=found.risk.low == found.risk.high,
+        converged=found.within(share),
+        importance_exact=found.is_exact,
+        importance=importance_rows(system_of(problem).failing, found.risk, given),
         most_probable_sets=rows,
         sets_complete_to_order=reached,
+        distribution=flow_distribution(problem, limits) if distribution else None,
         _stopped_by=found.stopped_by,
     )
 
 
-def without_probability(problem: Problem) -> list[Component]:
-    return [
-        c for c in system_of(problem).components if c.can_fail and c.failure_probability is None
-    ]
-
-
-def _guarded_from_underflow(found: Estimate, reduction: Reduction, q: list[float]) -> Estimate:
-    """A product of tiny probabilities reads 0, though the network can fail."""
-    network = reduction.network
-    fallible = {component for component, chance in enumerate(q) if chance}
-    if found.upper >= TOO_SMALL or max_flow(network, fallible)[0] >= network.demand:
-        return found
-    unknown = [Conditional(*[Span(0.0, 1.0)] * 3)] * len(q)
-    return replace(found, lower=0.0, upper=TOO_SMALL, given=unknown)
-
-
-def _most_probable(
-    found: Estimate,
-    reduction: Reduction,
-    q: list[float],
-    count: int,
-    max_order: int | None,
-    limits: Limits,
-) -> tuple[list[dict[str, Any]], int | None]:
-    def chance(members: Sequence[int]) -> float:
-        return math.prod(sorted(q[member] for member in members))
-
-    reached = max_order
-    sets: Sequence[Sequence[int]] = []
-    if found.diagram:
-        from mdcs._kernels.diagram.chances import most_probable
-
-        levels = by_level(found.diagram, q)
-        sets = most_probable(
-            found.diagram.sets, levels, min(count, 1 << 30), min(max_order or len(q), len(q))
+def _require_probabilities(problem: Problem) -> None:
+    if not (lacking := without_probability(problem)):
+        return
+    first = lacking[0]
+    where = f"{first.origin}: " if first.origin else ""
+    others = f" ({len(lacking):,} components have none)" if lacking[1:] else ""
+    if first.levels:
+        raise InputError(
+            f"{where}the levels of {quoted(first.id)} have no probabilities{others}. "
+            "Give them in a table id,capacity,probability with --levels FILE."
         )
-    elif count:
-        seconds = min(_SET_SEARCH_SECONDS, (limits.with_grace().remaining or math.inf) / 4)
-        brief = Limits(limits.jobs, seconds, limits.max_memory, limits.progress)
-        outcome = run_engine("search", reduction.network, max_order, brief)
-        reached = outcome.complete_to_order if outcome.stopped_by else max_order
-        family = outcome.family
-        every = (r for k in family.counts for block in family.blocks(k) for r in rows_of(block, k))
-        sets = heapq.nlargest(count, every, key=chance)
-    return [
-        {
-            "components": [reduction.components[m].id for m in members],
-            "probability": chance(members),
-        }
-        for members in sorted(sets, key=lambda members: (-chance(members), len(members), members))
-    ], reached
+    raise InputError(
+        f"{where}{quoted(first.id)} has no failure probability{others}. Add a column "
+        "failure_probability or availability, or pass --failure-probability Q."
+    )
+
+
+def without_probability(problem: Problem) -> list[Component]:
+    return [part for part in system_of(problem).failing if part.failure_probability is None]

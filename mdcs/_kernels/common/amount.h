@@ -1,8 +1,10 @@
-// The integer type of capacities: 64 bits, or 16 with MDCS_SMALL, or 256 with MDCS_WIDE.
+// The integer type of capacities: 64 bits, or 8, 16 or 256 with MDCS_TINY, _SMALL or _WIDE.
 #pragma once
 #include <cstdint>
 
-#if defined(MDCS_SMALL)
+#if defined(MDCS_TINY)
+typedef uint8_t amount;  // unsigned, as only that has a vector maximum on every x86-64
+#elif defined(MDCS_SMALL)
 typedef int16_t amount;
 #elif !defined(MDCS_WIDE)
 typedef int64_t amount;

@@ -1,11 +1,10 @@
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Iterable, Sequence
+from typing import TypedDict
 
 from mdcs._engines.run import Run
+from mdcs._engines.sweep_steps import Step
 from mdcs._kernels.common.worker import Worker
-from mdcs._kernels.diagram.bdd import Bdd
-
-Step: TypeAlias = tuple[list[tuple[int, int, int, bool]], int, int]
+from mdcs._kernels.diagram.zdd import Zdd
 
 class Frontier(Worker):
     is_too_wide: bool
@@ -13,8 +12,29 @@ class Frontier(Worker):
     def simulate(self, thread: int) -> None: ...
 
 class Unfolding(Worker):
-    bdd: Bdd
     step: int
     state_count: int
-    def __init__(self, frontier: Frontier, max_order: int) -> None: ...
     def unfold(self, thread: int) -> None: ...
+
+class MinimalSets(Unfolding):
+    def __init__(self, frontier: Frontier, max_order: int) -> None: ...
+    def family(self, event_of: Sequence[int]) -> Zdd: ...
+
+class Odds(TypedDict):
+    fails: float
+    doubt: float
+    carries: float
+
+class Figures(TypedDict):
+    at_top: Odds
+    at_bottom: Odds
+    birnbaum: float
+    gain: float
+    ended: float
+    dropped: Odds
+
+class Chances(Unfolding):
+    def __init__(
+        self, frontier: Frontier, probabilities: Sequence[Sequence[float]], beam: int
+    ) -> None: ...
+    def result(self) -> tuple[Odds, list[Figures]]: ...

@@ -4,3 +4,5 @@
 include "../common/amount.pxi"
 include "frontier.pxi"
 include "unfolding.pxi"
+include "minimal_sets.pxi"
+include "chances.pxi"

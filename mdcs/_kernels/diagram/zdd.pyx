@@ -4,20 +4,61 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from mdcs._kernels.diagram.bdd cimport TERMINALS, Node
-from mdcs._kernels.common.bits cimport has, word, words_for
+from mdcs._kernels.common.bits cimport has, mix, power_of_two, word, words_for
 from mdcs._kernels.common.worker cimport Worker, poll
 
 
 @cython.final
 cdef class Zdd:
-    def __init__(self, component_of):
-        self.component_of = component_of
+    def __init__(self, event_of):
+        self.event_of = event_of
+        self.nodes.resize(TERMINALS, Node(len(event_of), NO_SET, NO_SET))
 
     def __len__(self):
         return self.nodes.size()
 
-    cdef int find_orders(self) except -1:
+    cdef int add_step(self, vector[uint32_t]& children, size_t fates, uint32_t level,
+                      vector[uint32_t]& below, Worker worker) except -1 nogil:
+        """Use up a layer's children, and replace `below`, the node of each state, with its own.
+
+        A state becomes a chain of nodes from `level` on, one for each fate but the first. Each
+        leads past the rest of the chain, so no set has two levels of one component.
+        """
+        cdef size_t i, slot, fate, width = children.size() // fates, taken
+        cdef vector[uint32_t] nodes, slots, here
+        cdef Node node
+        nodes.swap(children)
+        for i in range(nodes.size()):
+            if nodes[i] >= TERMINALS:
+                nodes[i] = below[nodes[i] - TERMINALS]
+        for i in range(width):
+            here.push_back(nodes[i * fates])
+        for fate in reversed(range(<size_t>1, fates)):
+            poll(worker)
+            taken = 0
+            for i in range(width):
+                taken += nodes[i * fates + fate] != NO_SET
+            if self.nodes.size() + taken > MOST_NODES:
+                raise MemoryError
+            slots.assign(power_of_two(2 * taken), 0)
+            for i in range(width):
+                node = Node(<uint32_t>(level + fate - 1), here[i], nodes[i * fates + fate])
+                if node.high == NO_SET:
+                    continue
+                slot = mix(node.low, node.high) & slots.size() - 1
+                while slots[slot] and (self.nodes[slots[slot]].low != node.low
+                                       or self.nodes[slots[slot]].high != node.high):
+                    slot = (slot + 1) & slots.size() - 1
+                if not slots[slot]:
+                    slots[slot] = <uint32_t>self.nodes.size()
+                    self.nodes.push_back(node)
+                here[i] = slots[slot]
+        below.swap(here)
+        return 0
+
+    cdef int finish(self, uint32_t root) except -1:
+        """Note the sizes of each node's sets, so that listing meets no dead end."""
+        self.root = root
         cdef vector[uint32_t] largest
         cdef size_t n
         cdef int i
@@ -105,7 +146,7 @@ cdef class Lister:
                 self.pending[depth] = node.low
                 if not self.holds(node.high, self.order - depth - 1):
                     continue
-                self.members[depth] = self.zdd.component_of[node.level]
+                self.members[depth] = self.zdd.event_of[node.level]
                 if depth + 1 < self.order:
                     depth += 1
                     self.pending[depth] = node.high

@@ -1,6 +1,0 @@
-from mdcs._kernels.common.worker import Worker
-
-class Bdd(Worker):
-    level_count: int
-    def __len__(self) -> int: ...
-    def reduce(self) -> None: ...
