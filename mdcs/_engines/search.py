@@ -24,10 +24,6 @@ class SearchEngine(Engine):
         super().__init__(network, max_order, jobs)
         self._rows: dict[int, bytearray] = {}
 
-    @classmethod
-    def refusal(cls, network: FlowNetwork) -> str | None:
-        return None if network.is_plain else "takes two-state components only"
-
     def solve(self) -> Family:
         kernels, run = self.kernels, self.run
         from mdcs._kernels.common.rows import renumber, sort_rows
@@ -37,17 +33,21 @@ class SearchEngine(Engine):
         for part, numbers in series_parts(self.network):
             run.checkpoint()
             jobs = run.jobs if len(part.arcs) > _ARCS_FOR_THREADS else 1
-            teams.append(([kernels.Searcher(part, run) for _ in range(jobs)], array("i", numbers)))
-        for order in range(1, self.max_order + 1):
+            team = [kernels.Searcher(part, run)]
+            team += [kernels.Searcher(part, run, like=team[0]) for _ in range(jobs - 1)]
+            teams.append((team, array("i", numbers)))
+        # Each member of a minimal set lowers a component that no other member does.
+        for order in range(1, min(self.max_order, self.network.component_count) + 1):
             run.status = f"order {order}, {sum(self.partial().counts.values()):,} sets so far"
             found = bytearray()
-            for team, components in teams:
+            for team, events in teams:
                 run.each(methodcaller("search", order, Tickets()), team)
                 rows = memoryview(bytearray().join(each.rows() for each in team)).cast("i")
                 rows = rows[: sort_rows(rows, order) * order]
+                rows = rows[: team[0].keep_mildest(rows, order) * order]
                 for searcher in team:
                     searcher.learn(rows, order)
-                renumber(rows, components)
+                renumber(rows, events)
                 found += rows
             self._rows[order], self.complete_to_order = found, order
             teams = [team for team in teams if any(each.more_may_exist for each in team[0])]

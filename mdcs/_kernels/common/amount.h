@@ -40,6 +40,7 @@ struct amount {
     }
     return a;
   }
+  friend amount operator-(const amount& a) { return amount(0) - a; }
   // Factors and divisors are counts below 2^32, and what is divided is never negative.
   friend amount operator*(amount a, uint32_t factor) {
     uint64_t carry = 0;

@@ -35,18 +35,7 @@ cdef class Flow:
         self.vertex_count = network.vertex_count
         self.component_count = network.component_count
         self.demand = to_amount(network.demand)
-        halves = []
-        for tail, head, capacity, two_way, component in network.arcs:
-            halves.append((tail, head, capacity, component))
-            halves.append((head, tail, capacity if two_way else 0, component))
-        order = sorted(range(len(halves)), key=[half[0] for half in halves].__getitem__)
-        place = dict(zip(order, range(len(order))))
-        self.halves = Arcs(self.vertex_count, [halves[half] for half in order])
-        self.twin = [place[half ^ 1] for half in order]
-        self.halves_of.resize(self.component_count)
-        for index, half in enumerate(order):
-            if halves[half][2] and 0 <= halves[half][3] < self.component_count:
-                self.halves_of[halves[half][3]].push_back(index)
+        self.lay_out(network.arcs)
         self.caps_of.resize(network.event_count)
         if network.is_plain:
             for component in range(self.component_count):
@@ -62,6 +51,45 @@ cdef class Flow:
         self.queue.resize(self.vertex_count)
         self.entered_by.resize(self.vertex_count)
         self.visited.resize(self.vertex_count)
+
+    cdef int lay_out(self, arcs) except -1:
+        """Sort the half-arcs by their tails, by counting."""
+        cdef vector[int] tails, components, free, place
+        cdef vector[amount] capacities
+        cdef int half, vertex
+        cdef amount forward
+        for tail, head, capacity, two_way, component in arcs:
+            forward = to_amount(capacity)
+            tails.push_back(tail)
+            tails.push_back(head)
+            capacities.push_back(forward)
+            capacities.push_back(forward if two_way else <amount>0)
+            components.push_back(component)
+        cdef Arcs halves = Arcs(self.vertex_count, ())
+        cdef int count = <int>tails.size()
+        for vertex in tails:
+            halves.first[vertex + 1] += 1
+        for vertex in range(self.vertex_count):
+            halves.first[vertex + 1] += halves.first[vertex]
+        free = halves.first
+        for vertex in tails:
+            place.push_back(free[vertex])
+            free[vertex] += 1
+        halves.head.resize(count)
+        halves.capacity.resize(count)
+        halves.component.resize(count)
+        self.twin.resize(count)
+        for half in range(count):
+            halves.head[place[half]] = tails[half ^ 1]
+            halves.capacity[place[half]] = capacities[half]
+            halves.component[place[half]] = components[half // 2]
+            self.twin[place[half]] = place[half ^ 1]
+        self.halves_of.resize(self.component_count)
+        for half in range(count):
+            if halves.capacity[half] > 0 and 0 <= halves.component[half] < self.component_count:
+                self.halves_of[halves.component[half]].push_back(half)
+        self.halves = halves
+        return 0
 
     cdef int add_caps(self, int event, int component, amount capacity) except -1:
         cdef Cap cap

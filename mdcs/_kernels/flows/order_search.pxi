@@ -1,375 +1,382 @@
-# The minimal d-cut-sets of one order, given all the smaller ones: branch and bound on flows.
+# The minimal d-cut-sets of one order, given all the smaller ones: branch and bound on a local flow.
 #
-# The bound. Cap at u each component that may still fail. If d + r·u then gets through, no r more
-# failures suffice, since each takes at most u from any cut. If it does not, the minimum cut says
-# whether to raise u, to lower it, or to branch on the cut's largest component: either it fails, or
-# it is protected and loses its cap.
+# Every member of a minimal set lowers a half-arc that crosses the one cut which falls short. So a
+# branch takes a threat, puts its half-arc across, lets the event happen, and afterwards closes it.
 #
-# Lifting. A bottleneck of arcs that will not fail holds the flow, and so u, down. Then the branch
-# is on such an arc: either the cut crosses it, or it does not and its capacity can be unlimited.
-# Where they are many, as a power grid's loads are, it is on the component with the most flow.
-#
-# The sides. Every member of a minimal set crosses the one cut that falls short. So a failed
-# component's tail joins the sources and its head the sinks. The extra flow between them soon rules
-# out a failure that is far from any bottleneck.
+# 1. Busiest first. Threats are tried by falling exposure, so each later member takes at most `cap`
+#    from the flow, where `cap` is the first one's exposure. A small line asks a small question.
+# 2. The bound. With r events to go, gather a surplus of r·cap while no open threat gets more than
+#    `cap` to take. If it comes, no r events suffice. If not, the minimum cut says what to do next.
+# 3. Lifting. A tight cut that r events cannot break is not the short one, which must then miss one
+#    of its half-arcs. That is local but can be exponential, so it has an allowance.
+# 4. Scanning. One of r fatal events takes more than surplus / r. Go through those as in 1.
 
 from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from mdcs._kernels.common.checked cimport check
 from mdcs._kernels.common.worker cimport Tickets, Worker, draw, poll
 
 cdef enum:
-    MOST_LIFTED = 14  # the branches on a bottleneck grow exponentially with its arcs
+    LIFTS_PER_THREAT = 2  # lifting may cost about as much as the scan that it saves
+    MOST_LIFTS = 10_000  # each can be a level of recursion
 
-cdef enum Fate:
-    OPEN
-    PROTECTED
-    FAILED
+ctypedef pair[amount, int] Ranked  # a negated amount, so that sorting puts the largest first
+
+
+cdef struct CutSummary:  # of a minimum cut under a cap
+    amount slack  # with no cap
+    amount certain  # the capacity that every cut within the sides keeps, whatever happens
+    int capped  # how many half-arcs the cap holds back
+    int most_capped  # the threat behind the one that it holds back most
 
 
 @cython.final
 cdef class Searcher(Worker):
-    """One thread's search. The threads share nothing but their tickets."""
+    """One thread's search. The threads share nothing but their base flow and their tickets."""
 
-    cdef Flow flow
-    cdef amount demand, unlimited
-    cdef vector[amount] limit  # by half-arc: its capacity as it counts now
-    cdef vector[vector[amount]] saved_room, saved_limit  # by depth
-    cdef size_t depth
-    cdef vector[char] fate
-    cdef vector[char] is_lifted  # by half-arc: the cuts that cross it have been explored
-    cdef vector[int] lifted
-    cdef vector[int] failed, spared, marked  # in the order of their decisions
-    # The smaller sets: the last working member of one is protected, or D would contain it.
-    cdef vector[vector[int]] known, known_with
-    cdef vector[int] working
-    # The minimum cut: its capacity that cannot fail, and the rest by increasing capacity.
-    cdef amount fixed
-    cdef amount certain  # the part of `fixed` between vertices that already have their sides
-    cdef int undecided, largest_fixed  # of the other fixed half-arcs: how many, and the largest
-    cdef vector[amount] open_capacity
-    cdef int largest
-    cdef vector[int] found
+    cdef BaseFlow base
+    cdef LocalFlow flow
+    cdef Threats threats
+    cdef KnownSets known
+    cdef vector[Ranked] by_exposure  # the threats to the base flow
+    cdef size_t rank  # those before this one are closed
+    cdef vector[int] happened, found
+    cdef vector[int] place_in_cut  # by owner, while a cut is read
+    cdef vector[size_t] scanned  # by owner: the last scan that looked at it
+    cdef size_t scans
     cdef readonly bint more_may_exist
+    cdef size_t looks_ahead
     cdef Tickets tickets
     cdef size_t ticket, subtrees, shared_depth
 
-    def __init__(self, network, run):
+    def __init__(self, network, run, Searcher like=None):
+        """`like` is another thread's search of the same network, to save finding a base flow."""
         Worker.__init__(self, run)
-        self.flow = Flow(network)
-        self.demand = self.flow.demand
-        self.limit.resize(self.flow.room.size())
-        self.is_lifted.resize(self.limit.size())
-        self.fate.resize(network.component_count, OPEN)
-        self.known_with.resize(network.component_count)
+        if like is None:
+            self.base = BaseFlow(Flow(network))
+            with nogil:
+                self.base.find(self)
+        else:
+            self.base = like.base
+        self.flow = LocalFlow(self.base)
+        self.threats = Threats(network, self.base.network, self.flow)
+        self.known = KnownSets(self.threats)
+        self.place_in_cut.resize(self.threats.owners.size(), NONE)
+        self.scanned.resize(self.threats.owners.size())
 
     def learn(self, const int[::1] rows, int order):
-        """Take note of sets of a finished order."""
-        cdef size_t start, i
-        for start in range(0, rows.shape[0], order):
-            self.known.resize(self.known.size() + 1)
-            for i in range(start, start + order):
-                self.known.back().push_back(rows[i])
-                self.known_with[rows[i]].push_back(<int>self.working.size())
-            self.working.push_back(order)
-            if order == 1:
-                self.fate[rows[start]] = PROTECTED
+        """Take note of the sets of a finished order."""
+        cdef Py_ssize_t row
+        for row in range(rows.shape[0] // order):
+            self.known.add(&rows[row * order], order)
 
     def search(self, int order, Tickets tickets):
         """Do this thread's share of one order."""
-        self.tickets, self.subtrees, self.shared_depth = tickets, 0, 1 if order <= 3 else 2
-        self.more_may_exist = False
-        self.unlimited = self.demand * (order + 1)
+        self.tickets, self.subtrees = tickets, 0
+        # A transfer has few first members, too few to share out evenly.
+        self.shared_depth = 1 if order <= 3 or self.base.drops_sink else 2
+        self.more_may_exist, self.looks_ahead = False, order * order * order
         self.found.clear()
         with nogil:
             self.ticket = draw(tickets)
-            self.restart(0)
-            self.explore(order, 0, 0)
+            self.start(order)
 
     def rows(self):
-        """The bytes of the last order's sets. One can be found under two orientations."""
+        """The bytes of the last order's sets. One can be found through several cuts."""
         return (<char*>self.found.data())[:self.found.size() * sizeof(int)]
 
-    cdef int explore(self, int r, amount value, amount u) except -1 nogil:
-        """Find the sets with r more failures. The flow has this value, under caps of u."""
-        cdef amount wanted, ceiling = self.demand
-        cdef size_t mark = self.spared.size(), lifted = self.lifted.size()
-        cdef int component
+    def keep_mildest(self, int[::1] rows, int order):
+        """Move those sorted rows to the front which no milder row makes needless. Count them."""
+        cdef size_t count = rows.shape[0] // order
+        if count and self.threats.level.size() > self.threats.owners.size():
+            with nogil:
+                count = drop_covering(&rows[0], count, order, self.threats, self)
+        return count
+
+    cdef int start(self, int order) except -1 nogil:
+        cdef Mark before = self.flow.mark()
+        cdef Ranked busiest
+        cdef int t
+        self.by_exposure.clear()
+        for t in range(<int>self.threats.threats.size()):
+            self.rank_if_over(t, 0, self.by_exposure)
+        sort(self.by_exposure.begin(), self.by_exposure.end())
+        self.rank = 0
+        for busiest in self.by_exposure:
+            if -busiest.first <= self.flow.surplus // order:
+                break
+            if self.threats.loss(busiest.second) > 0:
+                self.branch(busiest.second, order, -busiest.first)
+            self.rank += 1
+        self.look_ahead()
+        self.flow.undo(before)
+        return 0
+
+    cdef int branch(self, int t, int r, amount cap) except -1 nogil:
+        """Explore the sets that have this threat and r - 1 more members. Then close it."""
+        cdef const Owner* owner = &self.threats.owners[self.threats.threats[t].owner]
+        cdef Mark before = self.flow.mark()
+        cdef int event
+        if self.flow.may_cross(self.threats.threats[t].half) and self.claim():
+            if self.threats.put_across(t):
+                if r == 1:
+                    self.finish_with(owner)
+                else:
+                    for event in range(owner.first_event, owner.end_event):
+                        self.go_on_with(event, r - 1, cap)
+            self.flow.undo(before)
+        return self.threats.close(t)
+
+    cdef int go_on_with(self, int event, int r, amount cap) except -1 nogil:
+        cdef Mark before = self.flow.mark()
+        self.threats.happen(event)
+        self.known.enter(event)
+        self.happened.push_back(event)
+        self.explore(r, min(cap, self.flow.demand), NULL)
+        self.happened.pop_back()
+        self.known.leave(event)
+        self.flow.undo(before)
+        return 0
+
+    cdef int finish_with(self, const Owner* owner) except -1 nogil:
+        """Try the owner as the last member. Its worst event tells what the milder ones do."""
+        cdef int worst = owner.end_event - 1
+        poll(self)
+        self.threats.happen(worst)
+        if self.flow.gather(0, self.flow.demand):
+            if not self.more_may_exist:
+                self.known.enter(owner.first_event)  # what it bans, every level bans
+                self.look_ahead()
+                self.known.leave(owner.first_event)
+        else:
+            self.record(worst, self.flow.surplus)
+            self.more_may_exist |= worst > owner.first_event  # a milder one may need company
+        return 0
+
+    cdef int record(self, int worst, amount slack) except -1 nogil:
+        """A cut has this slack after one more event. Note the mildest that breaks it; return it."""
+        cdef int event = self.known.mildest(worst)
+        check(slack < 0, "a set breaks a cut")
+        while slack + self.threats.level[event] - self.threats.level[worst] >= 0:
+            event += 1
+        self.found.insert(self.found.end(), self.happened.begin(), self.happened.end())
+        self.found.push_back(event)
+        return event
+
+    cdef bint explore(self, int r, amount cap, long* lifts) except -1 nogil:
+        """Find the sets with r more members. No open threat has more than `cap` of flow at risk.
+
+        False if the search is unfinished, because it has used up the caller's `lifts`.
+        """
+        cdef vector[Ranked] losses, undecided
+        cdef CutSummary cut
         while True:
             poll(self)
-            value += self.flow.augment(self.demand + u * r - value)
-            if value >= self.demand + u * r:
-                self.more_may_exist |= u > 0
+            if self.flow.gather(cap * r, cap):
+                # The cap holds for each half-arc. A group may have gained more, over several.
+                if self.threats.has_groups:
+                    self.scan(r)
                 break
-            self.read_cut()
-            if self.certain >= self.demand:
+            self.read_cut(cap, &cut, losses, undecided)
+            check(cut.slack >= 0, "a set that fails has been found at its own order")
+            if cut.certain >= self.flow.demand:
+                return True
+            if self.can_break(cut.slack, losses, 0, r):
+                self.break_cut(cut.slack, losses, r, cap)
+            elif undecided.empty() and self.base.spare == 0:
+                break  # no other cut fits the sides, or none that is any tighter
+            elif cut.capped > r:
+                cap = self.raised(cap, r, cut.capped)
+            elif cut.capped:
+                self.branch(cut.most_capped, r, cap)
+            else:
+                if self.lift_each(undecided, r, cap, lifts):
+                    return True
+                if lifts:
+                    return False
+                self.scan(r)
                 break
-            wanted, component = self.sufficient_cap(r, u), self.largest
-            if u < wanted <= ceiling:
-                u = wanted if r else self.demand
-                self.apply_cap(u)
-                continue
-            if 0 <= wanted < u:
-                if not self.undecided:
-                    u = ceiling = wanted
-                    value = 0
-                    self.restart(u)
-                    continue
-                if self.undecided <= MOST_LIFTED:
-                    self.lift(self.largest_fixed, r, value, u)
-                    continue
-                if value < self.demand:
-                    u = self.demand
-                    self.apply_cap(u)
-                    continue
-                component = self.busiest(r, value - self.demand)
-                self.more_may_exist |= component < 0
-            if not r:
-                self.found.insert(self.found.end(), self.failed.begin(), self.failed.end())
-            if not r or component < 0:
-                break
-            self.try_failing(component, r, value, u)
-            self.protect(component, u)
-        self.release(mark)
-        while self.lifted.size() > lifted:
-            self.is_lifted[self.lifted.back()] = False
-            self.lifted.pop_back()
-        return 0
+        self.look_ahead()
+        return True
 
-    cdef int busiest(self, int r, amount surplus) noexcept nogil:
-        """The open component with the most flow, or -1 if any r of them carry just the surplus."""
-        cdef int half, component, busiest = -1
-        cdef amount carried, most = 0
-        for half in range(<int>self.limit.size()):
-            carried = self.limit[half] - self.flow.room[half]
-            if carried > most:
-                component = self.flow.halves.component[half]
-                if component != NEVER_FAILS and self.fate[component] == OPEN:
-                    most, busiest = carried, component
-        return busiest if most * r > surplus else -1
-
-    cdef int read_cut(self) except -1 nogil:
-        cdef const int* first = self.flow.halves.first.data()
-        cdef const int* heads = self.flow.halves.head.data()
-        cdef const amount* capacity = self.flow.halves.capacity.data()
-        cdef int i, vertex, half, component
-        cdef amount most = 0, most_fixed = 0
-        self.fixed = self.certain = 0
-        self.largest = self.largest_fixed = -1
-        self.undecided = 0
-        self.open_capacity.clear()
+    cdef int read_cut(
+        self, amount cap, CutSummary* cut, vector[Ranked]& losses, vector[Ranked]& undecided
+    ) except -1 nogil:
+        """Sum up the minimum cut. `losses` gets a threat of each owner on it, by the owner's whole
+        loss, and `undecided` its half-arcs that another cut within the sides might miss."""
+        cdef const Half* arc
+        cdef amount loss, most = cap
+        cdef int i, j, t, vertex, half
+        cdef int* place
+        cdef Ranked each
+        cut.slack, cut.certain, cut.capped, cut.most_capped = self.flow.surplus, 0, 0, NONE
+        losses.clear()
+        undecided.clear()
         for i in range(self.flow.reached):
-            vertex = self.flow.queue[i]
-            for half in range(first[vertex], first[vertex + 1]):
-                if self.flow.visited[heads[half]] == self.flow.visit:
+            vertex = self.flow.region[i]
+            for half in range(self.flow.first[vertex], self.flow.first[vertex + 1]):
+                arc = &self.flow.halves[half]
+                if self.flow.is_in_region(arc.tail):
                     continue
-                component = self.flow.halves.component[half]
-                if component == NEVER_FAILS or self.fate[component] != OPEN:
-                    self.fixed += self.limit[half]
-                    if self.flow.side[vertex] != INNER and self.flow.side[heads[half]] != INNER:
-                        self.certain += self.limit[half]
-                    elif self.limit[half] > 0:
-                        self.undecided += 1
-                        if self.limit[half] > most_fixed:
-                            most_fixed, self.largest_fixed = self.limit[half], half
-                elif capacity[half] > 0:
-                    self.open_capacity.push_back(capacity[half])
-                    if capacity[half] > most:
-                        most, self.largest = capacity[half], component
-        sort(self.open_capacity.begin(), self.open_capacity.end())
+                cut.slack += arc.capacity - arc.flow
+                cut.capped += arc.capacity > arc.floor + cap
+                if self.flow.is_across(half):
+                    cut.certain += min(arc.capacity, arc.floor)
+                # Without a sink, a cut may grow over an arc of no capacity to take in more load.
+                elif arc.capacity > 0 or self.base.drops_sink:
+                    undecided.push_back(Ranked(-arc.capacity, half))
+                for j in range(self.threats.first_on[half], self.threats.first_on[half + 1]):
+                    t = self.threats.on[j]
+                    loss = self.threats.loss(t)
+                    if loss == 0:
+                        continue
+                    if loss > most:
+                        most, cut.most_capped = loss, t
+                    place = &self.place_in_cut[self.threats.threats[t].owner]
+                    if place[0] == NONE:
+                        place[0] = <int>losses.size()
+                        losses.push_back(Ranked(0, t))
+                    elif loss > self.threats.loss(losses[place[0]].second):
+                        losses[place[0]].second = t
+                    losses[place[0]].first -= loss
+        for each in losses:
+            self.place_in_cut[self.threats.threats[each.second].owner] = NONE
+        sort(losses.begin(), losses.end())
         return 0
 
-    cdef amount sufficient_cap(self, int r, amount u) noexcept nogil:
-        """The cap nearest to u under which this cut carries d + r·cap, or -1 if there is none.
+    cdef inline bint can_break(
+        self, amount slack, vector[Ranked]& losses, size_t start, int r
+    ) noexcept nogil:
+        cdef size_t i
+        for i in range(start, min(start + r, losses.size())):
+            slack += losses[i].first
+        return slack < 0
 
-        While k components are capped, the cut carries below + k·cap.
+    cdef int break_cut(
+        self, amount slack, vector[Ranked]& losses, int r, amount cap
+    ) except -1 nogil:
+        """Branch on the cut's largest losses, for as long as the rest can break it."""
+        cdef size_t i = 0
+        cdef int t, worst
+        cdef amount loss
+        cdef bint is_whole
+        while self.can_break(slack, losses, i, r):
+            t, loss = losses[i].second, -losses[i].first
+            is_whole = loss == self.threats.loss(t)
+            i += 1
+            worst = self.threats.owners[self.threats.threats[t].owner].end_event - 1
+            if r == 1 and (is_whole or self.known.mildest(worst) == worst):
+                # The cut itself is the proof, and no flow is needed.
+                self.threats.ban(self.record(worst, slack - loss))
+                continue
+            self.branch(t, r, cap)
+            if loss > cap or not is_whole:
+                break  # without its cap the minimum cut may move, or the owner has more on it
+        return 0
+
+    cdef amount raised(self, amount cap, int r, int capped) noexcept nogil:
+        """A cap under which the cut would meet the bound: it gains faster than r·cap grows."""
+        cdef amount step = (cap * r - self.flow.surplus - 1) // (capped - r) + 1
+        return min(cap + max(step, cap // 4), self.flow.demand)
+
+    cdef bint lift_each(
+        self, vector[Ranked]& undecided, int r, amount cap, long* lifts
+    ) except -1 nogil:
+        """Explore the cuts that miss each half-arc in turn, and cross the earlier ones.
+
+        False if the allowance does not suffice.
         """
-        cdef int i, capped, count = <int>self.open_capacity.size()
-        cdef amount below = self.fixed, lowest = -1, highest, none = -1
-        if below >= self.demand:
-            lowest = 0
-        for i in range(max(count - r, 0)):
-            capped = count - i
-            if lowest < 0 and below + self.open_capacity[i] * (capped - r) >= self.demand:
-                lowest = (self.demand - below + (capped - r - 1)) // (capped - r)
-            below += self.open_capacity[i]
-        if lowest < 0 or u < lowest:
-            return lowest
-        for i in range(max(count - r, 0), count + 1):
-            capped = count - i
-            if capped < r:
-                highest = (below - self.demand) // (r - capped)
-                if i == count or highest < self.open_capacity[i]:
-                    return highest
-            if i < count:
-                below += self.open_capacity[i]
-        return none
+        cdef Mark before = self.flow.mark(), unlifted
+        cdef long allowance
+        cdef bint is_done = True
+        cdef Ranked each
+        if not lifts:
+            allowance = min(LIFTS_PER_THREAT * <long>(self.heavy_end(r) - self.rank), MOST_LIFTS)
+            lifts = &allowance
+        lifts[0] -= <long>undecided.size()
+        if lifts[0] < 0:
+            return False
+        sort(undecided.begin(), undecided.end())
+        for each in undecided:
+            if not self.flow.is_across(each.second):
+                unlifted = self.flow.mark()
+                self.flow.lift(each.second)
+                is_done = self.explore(r, cap, lifts)
+                self.flow.undo(unlifted)
+            if not is_done or not self.flow.put_across(each.second):
+                break
+        else:
+            if self.base.spare > 0:
+                self.scan(r)
+            self.look_ahead()
+        self.flow.undo(before)
+        return is_done
 
-    cdef int try_failing(self, int component, int r, amount value, amount u) except -1 nogil:
-        """Explore the component's failure, once for each way in which it can cross the cut."""
-        cdef size_t spared = self.spared.size(), marked = self.marked.size()
-        cdef int half, crossing
-        cdef amount left
-        for crossing in self.flow.halves_of[component]:
-            if self.take_sides(component, crossing) and self.claim(self.failed.size() + 1):
-                self.save()
-                left = value
-                for half in self.flow.halves_of[component]:
-                    if half == crossing:
-                        left -= self.limit[half] - self.flow.room[half]
-                    elif half != self.flow.twin[crossing]:
-                        left += self.limit[half] - self.flow.room[half]
-                self.fail(component, r > 1, u)
-                self.explore(r - 1, left, u)
-                self.repair(component, r > 1)
-                self.release(spared)
-                self.restore()
-            self.unplace(marked)
+    cdef size_t heavy_end(self, int r) noexcept nogil:
+        """Where the threats end that take more than surplus / r from the base flow."""
+        cdef amount bound = -(self.flow.surplus // r)
+        cdef size_t low = self.rank, high = self.by_exposure.size(), middle
+        while low < high:
+            middle = (low + high) // 2
+            if self.by_exposure[middle].first < bound:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    cdef int scan(self, int r) except -1 nogil:
+        """Try each threat that takes more than surplus / r as the busiest of r more members."""
+        check(self.flow.surplus >= 0, "a scan starts from a flow that meets the demand")
+        cdef amount share = self.flow.surplus // r
+        cdef vector[Ranked] heavy
+        cdef const Owner* owner
+        cdef Ranked each
+        cdef size_t i
+        cdef int half, j, t, number
+        for i in range(self.rank, self.heavy_end(r)):
+            self.rank_if_over(self.by_exposure[i].second, share, heavy)
+        self.scans += 1
+        for half in self.flow.risen:
+            for j in range(self.threats.first_on[half], self.threats.first_on[half + 1]):
+                number = self.threats.threats[self.threats.on[j]].owner
+                if self.scanned[number] != self.scans:
+                    self.scanned[number], owner = self.scans, &self.threats.owners[number]
+                    for t in range(owner.first_threat, owner.end_threat):
+                        self.rank_if_over(t, share, heavy)
+        sort(heavy.begin(), heavy.end())
+        for each in heavy:
+            # It may be listed twice, and a group's exposure falls as its threats are closed.
+            if self.threats.exposure(each.second) > share:
+                self.branch(each.second, r, -each.first)
         return 0
 
-    cdef int lift(self, int half, int r, amount value, amount u) except -1 nogil:
-        """Explore the cuts that cross an arc which does not fail, and then rule them out."""
-        cdef size_t marked = self.marked.size()
-        if self.certain + self.limit[half] < self.demand and self.put_across(half):
-            self.save()
-            self.explore(r, value, u)
-            self.restore()
-        self.unplace(marked)
-        self.is_lifted[half] = True
-        self.lifted.push_back(half)
-        self.set_limit(half, u)
+    cdef inline int rank_if_over(self, int t, amount share, vector[Ranked]& ranked) except -1 nogil:
+        cdef amount exposure = self.threats.exposure(t)
+        if exposure > share:
+            ranked.push_back(Ranked(-exposure, t))
         return 0
 
-    cdef inline int save(self) except -1 nogil:
-        if self.saved_room.size() == self.depth:
-            self.saved_room.resize(self.depth + 1)
-            self.saved_limit.resize(self.depth + 1)
-        self.saved_room[self.depth] = self.flow.room
-        self.saved_limit[self.depth] = self.limit
-        self.depth += 1
+    cdef int look_ahead(self) except -1 nogil:
+        """A branch ends here for want of members. See whether any number of them would do.
+
+        Where none ever would, no higher order has a set. The test is not local, so it is rationed.
+        """
+        if self.more_may_exist:
+            return 0
+        cdef Mark before = self.flow.mark()
+        self.looks_ahead -= 1
+        self.threats.do_worst()
+        self.more_may_exist = not self.looks_ahead or not self.flow.gather(0, self.flow.demand)
+        self.flow.undo(before)
         return 0
 
-    cdef inline void restore(self) noexcept nogil:
-        self.depth -= 1
-        self.flow.room.swap(self.saved_room[self.depth])
-        self.limit.swap(self.saved_limit[self.depth])
-
-    cdef inline bint claim(self, size_t depth) noexcept nogil:
-        if depth != self.shared_depth:
+    cdef inline bint claim(self) noexcept nogil:
+        """Whether the next branch is this thread's. All meet the shared ones in the same order."""
+        if self.happened.size() + 1 != self.shared_depth:
             return True
         self.subtrees += 1
         if self.subtrees - 1 > self.ticket:
             self.ticket = draw(self.tickets)
         return self.subtrees - 1 == self.ticket
-
-    cdef bint take_sides(self, int component, int crossing) except -1 nogil:
-        """Place the ends so that this arc crosses the cut, and the component's other runs back."""
-        cdef int half
-        for half in self.flow.halves_of[component]:
-            if not self.put_across(half if half == crossing else self.flow.twin[half]):
-                return False
-        return True
-
-    cdef bint put_across(self, int half) except -1 nogil:
-        cdef int tail = self.flow.halves.head[self.flow.twin[half]]
-        cdef int head = self.flow.halves.head[half]
-        cdef size_t i = self.marked.size()
-        if not (self.place(tail, SOURCE_SIDE) and self.place(head, SINK_SIDE)):
-            return False
-        while i < self.marked.size():
-            if not self.connect(self.marked[i]):
-                return False
-            i += 1
-        return True
-
-    cdef bint connect(self, int vertex) except -1 nogil:
-        """In a minimal cut the vertex has a path to its terminal. Follow that if it has one way."""
-        cdef char side = self.flow.side[vertex]
-        cdef int half, onward, other, way = -1
-        for half in range(self.flow.halves.first[vertex], self.flow.halves.first[vertex + 1]):
-            other = self.flow.halves.head[half]
-            onward = self.flow.twin[half] if side == SOURCE_SIDE else half
-            if self.flow.halves.capacity[onward] == 0:
-                continue
-            if self.flow.side[other] == side:
-                return True
-            if self.flow.side[other] == INNER:
-                if 0 <= way != other:
-                    return True
-                way = other
-        return way >= 0 and self.place(way, side)
-
-    cdef inline bint place(self, int vertex, char side) except -1 nogil:
-        if self.flow.side[vertex] == INNER:
-            self.flow.side[vertex] = side
-            self.marked.push_back(vertex)
-            if side == SOURCE_SIDE:
-                self.flow.sources.push_back(vertex)
-        return self.flow.side[vertex] == side
-
-    cdef inline void unplace(self, size_t marked) noexcept nogil:
-        while self.marked.size() > marked:
-            if self.flow.side[self.marked.back()] == SOURCE_SIDE:
-                self.flow.sources.pop_back()
-            self.flow.side[self.marked.back()] = INNER
-            self.marked.pop_back()
-
-    cdef int fail(self, int component, bint look_ahead, amount u) except -1 nogil:
-        cdef int half, known, member
-        self.fate[component] = FAILED
-        self.failed.push_back(component)
-        for half in self.flow.halves_of[component]:
-            self.limit[half] = self.limit[self.flow.twin[half]] = 0
-            self.flow.room[half] = self.flow.room[self.flow.twin[half]] = 0
-        if look_ahead:
-            for known in self.known_with[component]:
-                self.working[known] -= 1
-                if self.working[known] == 1:
-                    for member in self.known[known]:
-                        if self.fate[member] == OPEN:
-                            self.protect(member, u)
-        return 0
-
-    cdef void repair(self, int component, bint look_ahead) noexcept nogil:
-        cdef int known
-        self.fate[component] = OPEN
-        self.failed.pop_back()
-        if look_ahead:
-            for known in self.known_with[component]:
-                self.working[known] += 1
-
-    cdef inline int protect(self, int component, amount u) except -1 nogil:
-        cdef int half
-        self.fate[component] = PROTECTED
-        self.spared.push_back(component)
-        for half in self.flow.halves_of[component]:
-            self.set_limit(half, u)
-        return 0
-
-    cdef inline void release(self, size_t mark) noexcept nogil:
-        while self.spared.size() > mark:
-            self.fate[self.spared.back()] = OPEN
-            self.spared.pop_back()
-
-    cdef void apply_cap(self, amount u) noexcept nogil:
-        cdef int half
-        for half in range(<int>self.limit.size()):
-            self.set_limit(half, u)
-
-    cdef void restart(self, amount u) noexcept nogil:
-        """Empty the network, since its flow may not fit under lower caps."""
-        self.apply_cap(u)
-        self.flow.room = self.limit
-
-    cdef inline void set_limit(self, int half, amount u) noexcept nogil:
-        cdef int component = self.flow.halves.component[half]
-        cdef amount limit = self.flow.halves.capacity[half]
-        cdef char fate = PROTECTED if component == NEVER_FAILS else self.fate[component]
-        if fate == OPEN:
-            limit = min(limit, u)
-        elif fate == FAILED:
-            limit = 0
-        elif limit == self.demand or self.is_lifted[half]:  # no cut through it can fall short
-            limit = self.unlimited
-        self.flow.room[half] = self.flow.room[half] + limit - self.limit[half]
-        self.limit[half] = limit

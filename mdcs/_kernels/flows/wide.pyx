@@ -3,5 +3,9 @@
 
 include "../common/amount.pxi"
 include "flow.pxi"
+include "base_flow.pxi"
+include "local_flow.pxi"
+include "threats.pxi"
+include "known_sets.pxi"
 include "order_search.pxi"
 include "state_tree.pxi"
