@@ -19,6 +19,7 @@ from ._proof.verification import Fault as Fault
 from ._proof.verification import Verification as Verification
 from ._proof.verification import recheck as recheck
 from ._proof.verification import verify as verify
+from ._readers.geography import disk_groups as disk_groups
 from ._readers.reading import read_network as read_network
 from ._report.writing import report as report
 from ._results.cut_sets import CutSet as CutSet
@@ -26,6 +27,7 @@ from ._results.cut_sets import CutSets as CutSets
 from ._results.stored import read_result as read_result
 from ._risk.reliability import Reliability as Reliability
 from ._risk.reliability import reliability as reliability
+from ._solving import capacity_vectors as capacity_vectors
 from ._solving import define_problem as define_problem
 from ._solving import minimal_d_cut_sets as minimal_d_cut_sets
 from ._solving import solve as solve

@@ -32,8 +32,28 @@ def info(
 ) -> dict[str, Any]:
     """The format, counts, columns and defaults of a network, and what was skipped.
 
-    It takes the arguments of `define_problem`, but works without terminals and with capacities
-    missing: ``max_flow`` is then None, and ``needs`` says what has to be added.
+    Parameters
+    ----------
+    network, source, sink, demand
+        As in `define_problem`, and so are the others. Terminals and capacities may be missing.
+
+    Returns
+    -------
+    dict
+        What ``mdcs info --format json`` prints. If no problem can be posed yet, ``max_flow`` is
+        None and ``needs`` says what has to be added. ``levels`` counts the levels, the top ones
+        included, of the ``components_with_levels``.
+
+    Raises
+    ------
+    InputError
+        If a terminal is unknown, or an argument cannot be used.
+
+    Examples
+    --------
+    >>> facts = info(read_network("examples/malinowski.csv"), "s", "t")
+    >>> facts["links"], facts["max_flow"]
+    (11, Decimal('15'))
     """
     network = as_network(network, capacity)
     assumptions = Assumptions(default_capacity, failing, failure_probability, max_order, level_step)

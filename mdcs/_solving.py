@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from mdcs._engines.choice import ENGINES, run_engine
@@ -14,7 +16,8 @@ from mdcs._model.reduction import reduce_problem
 from mdcs._model.terminals import TerminalSpec
 from mdcs._numbers import Number
 from mdcs._readers.formats.networkx_graph import as_network
-from mdcs._results.cut_sets import CutSets
+from mdcs._results.cut_sets import CutSets, listing_of
+from mdcs._results.vectors import Vectors
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,8 +42,9 @@ def define_problem(
     ----------
     network
         What `read_network` returned, or a NetworkX graph of any class. A graph's edges and nodes
-        may have the attributes ``capacity``, ``can_fail`` and ``failure_probability``, and its
-        edges ``id`` and ``directed``.
+        may have the attributes ``capacity``, ``can_fail``, ``failure_probability``, ``levels``
+        (capacities, or a mapping from them to probabilities) and ``groups`` (names), and its edges
+        ``id`` and ``directed``. The graph's own ``groups`` maps names to failure probabilities.
     source, sink
         A node, a list of nodes, or a mapping from nodes to their supplies or loads.
     demand
@@ -52,7 +56,7 @@ def define_problem(
         The capacity of links that state none. They are refused otherwise; ``math.inf`` gives
         NetworkX's own reading.
     failing
-        What can fail: ``"links"``, ``"nodes"`` or ``"all"``.
+        What can fail: ``"links"``, ``"nodes"``, ``"all"``, or only ``"groups"``, which always can.
     failure_probability
         For the components that state none.
     max_order
@@ -60,10 +64,27 @@ def define_problem(
     level_step
         Give each link that can fail and has no levels all the multiples of this as levels.
 
+    Returns
+    -------
+    Problem
+        For `solve` and `trace`. Its ``demand`` and ``max_flow`` are exact decimals.
+
+    Warns
+    -----
+    UserWarning
+        Where something that the network states is not used.
+
     Raises
     ------
     InputError
-        `InfeasibleDemandError` if the demand is above the intact maximum flow.
+        If a terminal is unknown, or a capacity or the demand is missing.
+    InfeasibleDemandError
+        If the demand is above the intact maximum flow.
+
+    Examples
+    --------
+    >>> define_problem(read_network("examples/malinowski.csv"), "s", "t", "60%")
+    <Problem 'malinowski': 11 components, demand 9>
     """
     assumptions = Assumptions(default_capacity, failing, failure_probability, max_order, level_step)
     network = as_network(network, capacity)
@@ -85,6 +106,8 @@ def solve(
 
     Parameters
     ----------
+    problem
+        What `define_problem` returned.
     engine
         ``"auto"``, ``"cuts"``, ``"diagram"``, ``"search"`` or ``"reference"``.
     jobs
@@ -95,10 +118,23 @@ def solve(
     progress
         Called often with a line of text about the work in hand.
 
+    Returns
+    -------
+    CutSets
+        The sets, counted by order. They are listed only when they are asked for.
+
     Raises
     ------
+    InputError
+        If the engine that was named does not take this problem.
     LimitError
         If a limit stops the run. Its ``partial`` holds the sets found until then.
+
+    Examples
+    --------
+    >>> problem = define_problem(read_network("examples/malinowski.csv"), "s", "t", 10)
+    >>> solve(problem).count_by_order
+    {1: 2, 2: 9, 3: 3}
     """
     return solve_within(problem, engine, Limits(jobs, time_limit, max_memory, progress))
 
@@ -154,8 +190,28 @@ def minimal_d_cut_sets(
 ) -> CutSets:
     """The smallest combinations of failures that leave a maximum flow below the demand.
 
-    This is `define_problem` and then `solve`, which describe the arguments. The sets hold the
-    graph's own edges, as ``(u, v)`` or ``(u, v, key)``, and its own nodes.
+    This is `define_problem` and then `solve`.
+
+    Parameters
+    ----------
+    G
+        A NetworkX graph, or what `read_network` returned.
+    source, sink, demand, capacity, max_order, default_capacity, failing, failure_probability
+        As in `define_problem`, and so is `level_step`.
+    engine, jobs, time_limit, max_memory
+        As in `solve`.
+
+    Returns
+    -------
+    CutSets
+        The sets hold the graph's own edges, as ``(u, v)`` or ``(u, v, key)``, and its own nodes.
+
+    Raises
+    ------
+    InputError
+        If the question cannot be asked of this network.
+    LimitError
+        If a limit stops the run. Its ``partial`` holds the sets found until then.
 
     Examples
     --------
@@ -183,3 +239,37 @@ def minimal_d_cut_sets(
         level_step=level_step,
     )
     return solve(problem, engine=engine, jobs=jobs, time_limit=time_limit, max_memory=max_memory)
+
+
+def capacity_vectors(cut_sets: CutSets) -> Iterator[dict[str, Decimal]]:
+    """Each set as the capacity of every component: with levels, the (d − 1)-MCs.
+
+    Parameters
+    ----------
+    cut_sets
+        What `solve` returned.
+
+    Returns
+    -------
+    iterator of dict
+        In the order of the sets, the capacities by id. A failed group's members stand at 0.
+
+    Raises
+    ------
+    InputError
+        If `cut_sets` is not an answer.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> G = nx.DiGraph()
+    >>> G.add_edge("s", "a", id="in", capacity=3, levels=[0, 1, 2])
+    >>> G.add_edge("a", "t", id="out", capacity=4)
+    >>> list(capacity_vectors(minimal_d_cut_sets(G, "s", "t", 2)))
+    [{'in': Decimal('1'), 'out': Decimal('4')}, {'in': Decimal('3'), 'out': Decimal('0')}]
+    """
+    if not isinstance(cut_sets, CutSets):
+        raise InputError(f"A {type(cut_sets).__name__} is no answer. Pass what mdcs.solve returns.")
+    listing = listing_of(cut_sets)
+    vectors = Vectors(listing)
+    return (dict(zip(vectors.ids, vectors.of(row), strict=True)) for row in listing.rows())

@@ -24,6 +24,7 @@ from mdcs._limits import WAKE_UP
 COMMANDS = {
     "solve": "solving",
     "info": "solving",
+    "groups": "geography",
     "trace": "solving",
     "verify": "proving",
     "recheck": "proving",

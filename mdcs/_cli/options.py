@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -124,39 +124,84 @@ def gathered(name: str, build: Callable[..., Any], keys: list[str], *parts: Deco
     return decorate
 
 
-problem_options = gathered(
-    "question",
-    Question,
-    [field.name for field in fields(Question)],
-    click.argument("files", nargs=-1, metavar="FILE...", type=click.Path(allow_dash=True)),
-    option("-s", "--source", multiple=True, metavar="NODE[=SUPPLY]", help="A source; repeatable."),
-    option("-t", "--sink", multiple=True, metavar="NODE[=LOAD]", help="A sink; repeatable."),
-    option("-d", "--demand", metavar="D", help="A number, or a share of the maximum flow: 60%."),
-    option("--max-order", type=int, metavar="K", help="Only sets of at most K components."),
-    option("--directed", is_flag=True, help="Links are directed unless the file says otherwise."),
-    option("--undirected", is_flag=True, help="Links are two-way whatever the file says."),
-    option("--capacity", metavar="NAME", help="The column or attribute of the capacities."),
-    option("--default-capacity", metavar="X", help="The capacity where none is stated."),
-    option("--failing", type=click.Choice(FAILING), default="links", help="What can fail."),
-    option(
+_PROBLEM_OPTIONS: dict[str, Decorator] = {
+    "files": click.argument("files", nargs=-1, metavar="FILE...", type=click.Path(allow_dash=True)),
+    "source": option(
+        "-s", "--source", multiple=True, metavar="NODE[=SUPPLY]", help="A source; repeatable."
+    ),
+    "sink": option(
+        "-t", "--sink", multiple=True, metavar="NODE[=LOAD]", help="A sink; repeatable."
+    ),
+    "demand": option(
+        "-d", "--demand", metavar="D", help="A number, or a share of the maximum flow: 60%."
+    ),
+    "max_order": option(
+        "--max-order", type=int, metavar="K", help="Only sets of at most K components."
+    ),
+    "directed": option(
+        "--directed", is_flag=True, help="Links are directed unless the file says otherwise."
+    ),
+    "undirected": option(
+        "--undirected", is_flag=True, help="Links are two-way whatever the file says."
+    ),
+    "capacity": option(
+        "--capacity", metavar="NAME", help="The column or attribute of the capacities."
+    ),
+    "default_capacity": option(
+        "--default-capacity", metavar="X", help="The capacity where none is stated."
+    ),
+    "failing": option(
+        "--failing", type=click.Choice(FAILING), default="links", help="What can fail."
+    ),
+    "nodes": option(
         "--nodes", type=click.Path(), metavar="FILE", help="Nodes that fail, limit or have x, y."
     ),
-    option(
+    "levels": option(
         "--levels", type=click.Path(), metavar="FILE", help="Capacities that parts can fall to."
     ),
-    option("--groups", type=click.Path(), metavar="FILE", help="Components that fail together."),
-    option("--failure-probability", metavar="Q", help="For components that state none."),
-    option("--level-step", metavar="X", help="Links can stand at every multiple of X."),
-    option(
+    "groups": option(
+        "--groups", type=click.Path(), metavar="FILE", help="Components that fail together."
+    ),
+    "failure_probability": option(
+        "--failure-probability", metavar="Q", help="For components that state none."
+    ),
+    "level_step": option(
+        "--level-step", metavar="X", help="Links can stand at every multiple of X."
+    ),
+    "input_format": option(
         "--input-format",
         type=click.Choice(FORMATS),
         metavar="NAME",
         help=f"Skip detection: {', '.join(FORMATS)}.",
     ),
-    option("--column", multiple=True, metavar="ROLE=NAME", help="Name a column: from='Site A'."),
-    option("--sheet", multiple=True, metavar="NAME", help="A workbook's sheet; repeatable."),
-    option("--encoding", metavar="NAME", help="The text's code page, such as cp1250."),
-    option("--decimal-mark", type=click.Choice([".", ","]), help="Where numbers leave it open."),
+    "column": option(
+        "--column", multiple=True, metavar="ROLE=NAME", help="Name a column: from='Site A'."
+    ),
+    "sheet": option(
+        "--sheet", multiple=True, metavar="NAME", help="A workbook's sheet; repeatable."
+    ),
+    "encoding": option("--encoding", metavar="NAME", help="The text's code page, such as cp1250."),
+    "decimal_mark": option(
+        "--decimal-mark", type=click.Choice([".", ","]), help="Where numbers leave it open."
+    ),
+}
+problem_options = gathered("question", Question, [*_PROBLEM_OPTIONS], *_PROBLEM_OPTIONS.values())
+
+# For a command that reads a network and asks nothing of its flow.
+_UNASKED: dict[str, Any] = {"source": (), "sink": (), "failing": "links"} | dict.fromkeys(
+    [
+        "demand",
+        "max_order",
+        "default_capacity",
+        "failure_probability",
+        "level_step",
+        "levels",
+        "groups",
+    ]
+)
+_READING = {key: part for key, part in _PROBLEM_OPTIONS.items() if key not in _UNASKED}
+network_options = gathered(
+    "question", functools.partial(Question, **_UNASKED), [*_READING], *_READING.values()
 )
 
 jobs_option = option("-j", "--jobs", type=int, metavar="N", help="By default one for each core.")
@@ -233,9 +278,10 @@ def output_options(*formats: str) -> Decorator:
         def with_format(format: str | None, output: str | None, **values: Any) -> Any:
             extension = Path(output or "").suffix.lower().lstrip(".")
             if not format and extension in _TYPED_EXTENSIONS and extension not in formats:
+                typed = ", ".join(name for name in formats if name != "table")
                 raise InputError(
                     f"This command writes no .{extension} files. Name {output} for one of "
-                    f"{', '.join(formats[1:])} or txt, or give --format."
+                    f"{typed} or txt, or give --format."
                 )
             spare_inputs()
             format = format or (extension if extension in formats else "table")

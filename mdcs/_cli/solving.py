@@ -17,7 +17,7 @@ from mdcs._cli.options import (
     output_options,
     problem_options,
 )
-from mdcs._errors import require_count
+from mdcs._errors import InputError, require_count
 from mdcs._limits import Limits
 from mdcs._results.cut_sets import listing_of
 from mdcs._results.writers import counts_text, save
@@ -33,6 +33,7 @@ _PARTIAL_ROWS = 250_000
 @click.option("--count", is_flag=True, help="Count the sets by order, without listing them.")
 @click.option("--limit", type=int, metavar="N", help="List only the N smallest sets.")
 @click.option("--residual-flow", is_flag=True, help="Add the flow that is left to jsonl and csv.")
+@click.option("--vectors", is_flag=True, help="Add the capacity of every component to each set.")
 @engine_option
 @limit_options
 @output_options(*ALL_FORMATS)
@@ -41,6 +42,7 @@ def solve(
     count: bool,
     limit: int | None,
     residual_flow: bool,
+    vectors: bool,
     engine: str,
     limits: Limits,
     format: str,
@@ -53,6 +55,8 @@ def solve(
       mdcs solve examples/malinowski.csv -s s -t t -d 10
     """
     require_count("--limit", limit, least=0)
+    if count and vectors:
+        raise InputError("--count lists no sets, so there are no --vectors. Give one of them.")
     cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
     on_terminal = output is None and sys.stdout.isatty()
     if on_terminal and limit is None and format == "table":
@@ -70,7 +74,7 @@ def solve(
             limits.progress = lambda _status: None
         with console.reader_may_leave():
             file = output or sys.stdout.buffer
-            save(listing_of(cut_sets), file, format, limit, residual_flow, limits)
+            save(listing_of(cut_sets), file, format, limit, residual_flow, limits, vectors)
     if stopped_by:
         raise stopped_by
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from mdcs._errors import InputError, quoted, require_choice, suggestion, warn
 from mdcs._files import FilePath
@@ -28,13 +29,14 @@ from mdcs._readers.formats import data_frame, pandapower
 from mdcs._readers.formats.data_frame import DataFrame
 
 Source = FilePath | DataFrame
+Rows = list[dict[str, Any]]
 
 
 def read_network(
     *files: Source,
     nodes: Source | None = None,
-    levels: Source | None = None,
-    groups: Source | None = None,
+    levels: Source | Rows | None = None,
+    groups: Source | Rows | None = None,
     directed: bool = False,
     undirected: bool = False,
     capacity: str | None = None,
@@ -57,6 +59,7 @@ def read_network(
         id is a link's, ``node:NAME`` or ``gen:N``.
     groups
         A table ``group,component[,failure_probability]`` of components that fail together.
+        Both may also be a list of rows, each a dictionary, as `disk_groups` returns.
     directed
         Whether links are directed where the file does not say.
     undirected
@@ -138,11 +141,13 @@ def read_network(
 
 
 def side_table(
-    source: Source, options: ReadOptions, account: Account, is_header: HeaderTest, form: str
+    source: Source | Rows, options: ReadOptions, account: Account, is_header: HeaderTest, form: str
 ) -> Table:
     """A table that is not of links, such as one of nodes. `form` is a header to suggest."""
     if isinstance(source, DataFrame):
         return data_frame.table_of(source, account, is_header, form)
+    if isinstance(source, list):
+        return data_frame.table_of_rows(source, account, is_header, form)
     return read_table(_document(source, options, account), options, is_header, form)
 
 

@@ -37,10 +37,26 @@ def report(
 
     Parameters
     ----------
+    cut_sets
+        What `solve` returned.
+    file
+        The page, which is replaced only once it is whole.
     verify
         Run the oracle, and state its verdict on the page.
     limit
         How many of the smallest sets the page lists.
+    progress
+        Called often with a line of text about the work in hand.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> network = read_network("examples/malinowski.csv")
+    >>> report(minimal_d_cut_sets(network, "s", "t", 10), "report.html")
     """
     limits = Limits(progress=progress)
     write_text(file, page(cut_sets, verdict(cut_sets, verify, limits), limit, limits)[0])

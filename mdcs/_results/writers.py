@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
+from decimal import Decimal
 from functools import cached_property
+from itertools import repeat, starmap
 from typing import Any, BinaryIO
 
 from mdcs import _kernels
@@ -18,6 +20,7 @@ from mdcs._model.system import Event
 from mdcs._numbers import spelled
 from mdcs._results.background import behind
 from mdcs._results.listing import Listing, rows_of
+from mdcs._results.vectors import Vectors
 from mdcs._text import (
     aligned,
     csv_cell,
@@ -41,8 +44,9 @@ class _Writer:
     between = ", "
     always_residual = False
 
-    def __init__(self, listing: Listing, residual_flow: bool) -> None:
+    def __init__(self, listing: Listing, residual_flow: bool, vectors: bool) -> None:
         self.listing = listing
+        self.vectors = Vectors(listing) if vectors else None
         self.residual_flow = residual_flow or self.always_residual
         self.version = format_version_of(listing.problem)
         self._names = [self.quote(self.name_of(event)).encode() for event in listing.events]
@@ -77,6 +81,29 @@ class _Writer:
         """What follows each row's names, with anything that the format adds to it."""
         return after
 
+    def capacity_cell(self, place: int, capacity: Decimal) -> str:
+        """One entry of a vector, with what parts it from the entry before."""
+        raise NotImplementedError
+
+    def vector_texts(self, block: Block, order: int) -> Iterator[bytes]:
+        assert self.vectors
+        for row in rows_of(block, order):
+            cells = self._intact_cells.copy()
+            for place, capacity in self.vectors.lowered(row).items():
+                cells[place] = self.capacity_cell(place, capacity)
+            yield "".join(cells).encode()
+
+    @cached_property
+    def _intact_cells(self) -> list[str]:
+        assert self.vectors
+        return list(starmap(self.capacity_cell, enumerate(self.vectors.intact)))
+
+
+def _inserted(texts: Iterable[bytes], after: Endings, at: int) -> list[bytes]:
+    """Each row's ending, with the row's own text put in at this place."""
+    endings = repeat(after) if isinstance(after, bytes) else after
+    return [end[:at] + text + end[at:] for text, end in zip(texts, endings, strict=False)]
+
 
 def _joined(
     block: Block, order: int, names: list[bytes], before: bytes, between: bytes, after: Endings
@@ -102,14 +129,18 @@ class _AnyJson(_Writer):
         return event.component.id
 
     def completed(self, block: Block, order: int, after: Endings) -> Endings:
-        if not any(self._levels):
-            return after
-        levels = bytes(_joined(block, order, self._levels, b"", b"", b"\0")).split(b"\0")[:-1]
-        endings = [after] * len(levels) if isinstance(after, bytes) else after
-        return [
-            b'], "levels": {%s}%s' % (pairs[2:], ending[1:])
-            for pairs, ending in zip(levels, endings, strict=True)
-        ]
+        # Both go behind the bracket that closes the components.
+        if self.vectors:
+            vectors = self.vector_texts(block, order)
+            after = _inserted((b', "vector": {%s}' % pairs[2:] for pairs in vectors), after, 1)
+        if any(self._levels):
+            levels = bytes(_joined(block, order, self._levels, b"", b"", b"\0")).split(b"\0")[:-1]
+            after = _inserted((b', "levels": {%s}' % pairs[2:] for pairs in levels), after, 1)
+        return after
+
+    def capacity_cell(self, place: int, capacity: Decimal) -> str:
+        assert self.vectors
+        return f", {to_json(self.vectors.ids[place])}: {to_json(capacity)}"
 
     @cached_property
     def _levels(self) -> list[bytes]:
@@ -167,7 +198,21 @@ class _Csv(_Writer):
 
     def opening(self) -> str:
         names = "".join(f"component_{place + 1}," for place in range(self._widest))
-        return f"order,{names}{'residual_flow,' * self.residual_flow}format_version\n"
+        names += "residual_flow," * self.residual_flow
+        names += "".join(f"{csv_cell('capacity:' + name)}," for name in self._vector_ids)
+        return f"order,{names}format_version\n"
+
+    @property
+    def _vector_ids(self) -> list[str]:
+        return self.vectors.ids if self.vectors else []
+
+    def completed(self, block: Block, order: int, after: Endings) -> Endings:
+        if not self.vectors:
+            return after
+        return _inserted(self.vector_texts(block, order), after, -len(f",{self.version}\n"))
+
+    def capacity_cell(self, place: int, capacity: Decimal) -> str:
+        return f",{spelled(capacity)}"
 
     def before(self, order: int) -> str:
         return f"{order},"
@@ -177,7 +222,8 @@ class _Csv(_Writer):
         return f"{padding},{'' if flow is None else flow + ','}{self.version}\n"
 
     def closing(self, listed: int, complete: bool) -> str:
-        return "" if complete else INCOMPLETE + self.after(0, "" if self.residual_flow else None)
+        start = INCOMPLETE + "," * len(self._vector_ids)
+        return "" if complete else start + self.after(0, "" if self.residual_flow else None)
 
 
 class _Table(_Writer):
@@ -185,16 +231,31 @@ class _Table(_Writer):
     always_residual = True
 
     def opening(self) -> str:
-        heading = "\norder  residual flow  components\n" if self.listing.count else ""
+        ids = map(printable, self.vectors.ids if self.vectors else ())
+        titles = "".join(f"{name:>{self._widths[place]}}  " for place, name in enumerate(ids))
+        heading = f"\norder  residual flow  {titles}components\n" if self.listing.count else ""
         return counts_text(self.listing) + heading
+
+    def capacity_cell(self, place: int, capacity: Decimal) -> str:
+        return f"{spelled(capacity):>{self._widths[place]}}  "
+
+    @cached_property
+    def _widths(self) -> list[int]:
+        widths = []
+        for part in system_of(self.listing.problem).components:
+            amounts = [part.capacity, *(level.capacity for level in part.levels)]
+            widths.append(max(map(len, [printable(part.id), *map(spelled, amounts)])))
+        return widths
 
     def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
         flows = self.listing.residual_flows(block, order)
+        vectors = self.vector_texts(block, order) if self.vectors else [b""] * len(flows)
         return b"".join(
             f"{order:5}  {spelled(flow):>13}  ".encode()
+            + vector
             + b", ".join([self._names[member] for member in row])
             + b"\n"
-            for flow, row in zip(flows, rows_of(block, order), strict=True)
+            for flow, vector, row in zip(flows, vectors, rows_of(block, order), strict=True)
         )
 
     def closing(self, listed: int, complete: bool) -> str:
@@ -221,11 +282,12 @@ def save(
     limit: int | None,
     residual_flow: bool,
     limits: Limits,
+    vectors: bool = False,
 ) -> None:
     """Write the sets. If a limit strikes, the text is closed as incomplete before it is raised."""
     require_choice("--format", format, WRITERS)
     require_count("--limit", limit, least=0)
-    writer = WRITERS[format](listing, residual_flow)
+    writer = WRITERS[format](listing, residual_flow, vectors)
     listed, stopped_by = 0, None
     with atomic_file(file) if isinstance(file, str | os.PathLike) else nullcontext(file) as stream:
         stream.write(writer.opening().encode())

@@ -91,6 +91,24 @@ def sweep(
         The address of a Dask scheduler. By default the machine's own cores are used.
     time_limit, max_memory
         For each scenario, and for each worker process.
+
+    Returns
+    -------
+    Sweep
+        A row for each scenario. One that is infeasible, refused or stopped says so in ``status``.
+
+    Raises
+    ------
+    InputError
+        Before any scenario is run, if one is mistyped or the checkpoint is another sweep's.
+    DatabaseError
+        If `db` cannot be reached.
+
+    Examples
+    --------
+    >>> network = read_network("examples/malinowski.csv")
+    >>> sweep(network, source="s", sink="t", demands=[5, 10, 20], jobs=1)
+    <Sweep: 3 scenarios: 2 done, 1 infeasible.>
     """
     network = as_network(network, capacity)
     assumptions = Assumptions(default_capacity, failing, failure_probability, max_order, level_step)

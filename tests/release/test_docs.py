@@ -28,9 +28,20 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
         assert (page.parent / target).exists(), target
 
 
-def test_the_docstrings_example():
-    (example,) = doctest.DocTestFinder().find(mdcs.minimal_d_cut_sets)
-    assert doctest.DocTestRunner().run(example) == (0, 4)
+def docstrings_with_examples():
+    public = {name: getattr(mdcs, name) for name in mdcs.__all__}
+    finder = doctest.DocTestFinder()
+    found = (
+        finder.find(thing, name, globs=public | {"mdcs": mdcs}) for name, thing in public.items()
+    )
+    return [docstring for each in found for docstring in each if docstring.examples]
+
+
+@pytest.mark.parametrize("docstring", docstrings_with_examples(), ids=lambda each: each.name)
+def test_the_examples_in_each_docstring(docstring, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    assert doctest.DocTestRunner().run(docstring) == (0, len(docstring.examples))
 
 
 @pytest.mark.parametrize("name", COMMANDS)

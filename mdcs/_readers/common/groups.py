@@ -45,6 +45,9 @@ def apply_group_table(network: Network, table: Table) -> None:
     names = table.filled_names(group_column, "name")
     member_cells = [table.names(column, "component") for column in member_columns]
     probabilities = failure_probabilities(table, {})
+    for axis in "xy":  # of a disk's centre, as `mdcs groups` writes it
+        if (column := table.find(axis, {})) is not None:
+            table.dismiss(column)
     table.close(_ROLES)
     if not table.rows:
         table.doubt("it lists no groups.")

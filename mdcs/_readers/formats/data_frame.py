@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, Protocol, runtime_checkable
 
 from mdcs._errors import InputError, listed
@@ -31,6 +32,17 @@ def table_of(frame: Any, account: Account, is_header: HeaderTest, form: str) -> 
     values = widened.astype(object).where(frame.notna(), "")
     rows = [list(map(_text, row)) for row in values.itertuples(index=False, name=None)]
     return Table(NAME, NAME, account, header, rows, list(range(len(rows))), "row", likely_mark=".")
+
+
+def table_of_rows(records: list[Any], account: Account, is_header: HeaderTest, form: str) -> Table:
+    """The rows that a DataFrame could be made from."""
+    are_rows = all(isinstance(record, Mapping) for record in records)
+    keys = list({key: None for record in records for key in record}) if are_rows else []
+    if not is_header(header := [str(key).strip() for key in keys]):
+        raise InputError(f"The list is no table. Give a dictionary for each row, with keys {form}.")
+    rows = [["" if row.get(key) is None else _text(row[key]) for key in keys] for row in records]
+    places = list(range(len(rows)))
+    return Table("The list", "list", account, header, rows, places, "row", likely_mark=".")
 
 
 def _text(value: object) -> str:
