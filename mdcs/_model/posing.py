@@ -161,7 +161,7 @@ def read_demand(demand: Number) -> tuple[Decimal, bool]:
 
 def check_assumptions(network: Network, assumptions: Assumptions) -> None:
     """Refuse what would be refused whatever the terminals are."""
-    list(_components(network, network._links, (), assumptions))
+    _groups(network, list(_components(network, network._links, (), assumptions)), assumptions)
 
 
 def _without(terminals: dict[str, T], named: Collection[str]) -> dict[str, T]:

@@ -11,9 +11,10 @@ from typing import Any
 
 from mdcs import _kernels
 from mdcs._model.flow_network import max_flow
+from mdcs._model.network import Level
 from mdcs._model.problem import Problem, system_of, with_system
 from mdcs._model.reduction import reduce_problem
-from mdcs._model.system import Component
+from mdcs._model.system import Component, Event, events_of
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._risk.reliability import Reliability
 
@@ -24,7 +25,8 @@ BY_CRITICALITY = {"10% or more": 0.1, "1% to 10%": 0.01, "0.1% to 1%": 0.001}
 
 @dataclass
 class SetRow:
-    members: list[int]  # indices of the problem's components
+    members: list[int]  # indices into `parts_of`
+    levels: list[Decimal]  # what each of them keeps
     bottleneck: list[int]
     residual_flow: Decimal
     probability: float | None
@@ -40,46 +42,64 @@ class ComponentRow:
     grade: int  # 1 is the most important, 4 the least, and 5 is in no set
 
 
+def parts_of(problem: Problem) -> tuple[Component, ...]:
+    """All that the page can name. It refers to each by its index here."""
+    system = system_of(problem)
+    return system.components + system.groups
+
+
+def indices_of(problem: Problem) -> dict[str, int]:
+    return {part.id: index for index, part in enumerate(parts_of(problem))}
+
+
 def set_rows(cut_sets: CutSets, limit: int, with_probabilities: bool) -> list[SetRow]:
-    problem = cut_sets.problem
-    index_of = {part.id: index for index, part in enumerate(system_of(problem).components)}
-    bottleneck = _bottleneck_finder(problem)
+    listing, index_of = listing_of(cut_sets), indices_of(cut_sets.problem)
+    bottleneck = _bottleneck_finder(cut_sets.problem)
     rows = []
-    for row in cut_sets.to_rows(limit):
-        members = [index_of[name] for name in row["components"]]
-        chances = (
-            system_of(problem).components[member].failure_probability or 0 for member in members
-        )
+    for members in listing.rows(limit):
+        events = [listing.events[member] for member in members]
         rows.append(
             SetRow(
-                members,
-                sorted(index_of[name] for name in bottleneck(row["components"])),
-                row["residual_flow"],
-                math.prod(chances) if with_probabilities else None,
+                [index_of[event.component.id] for event in events],
+                [event.capacity for event in events],
+                sorted(index_of[name] for name in bottleneck(events)),
+                listing.residual_flow(members),
+                math.prod(map(_at_or_below, events)) if with_probabilities else None,
             )
         )
     return rows
 
 
-def component_rows(cut_sets: CutSets, risk: Reliability | None) -> list[ComponentRow]:
-    """The components that can fail, the most important first."""
+def _at_or_below(event: Event) -> float:
+    chain = events_of(event.component)
+    return math.fsum(each.probability or 0 for each in chain if each.capacity <= event.capacity)
+
+
+def single_points(cut_sets: CutSets) -> list[Event]:
     listing = listing_of(cut_sets)
-    tally: Counter[int] = Counter()
-    by_order: dict[int, Counter[int]] = {}
+    return [listing.events[row[0]] for row in listing.rows(cut_sets.count_by_order.get(1, 0))]
+
+
+def component_rows(cut_sets: CutSets, risk: Reliability | None) -> list[ComponentRow]:
+    """The components and groups that can fail, the most important first."""
+    listing = listing_of(cut_sets)
+    by_order: dict[int, Counter[str]] = {}
     for order, block in listing.blocks(TALLIED_SETS):
-        by_order.setdefault(order, Counter()).update(block)
+        counts = by_order.setdefault(order, Counter())
+        for member, count in Counter(block).items():
+            counts[listing.events[member].component.id] += count
+    totals: Counter[str] = Counter()
     smallest: dict[str, tuple[int, int]] = {}
     for order, counts in by_order.items():
-        tally.update(counts)
-        for member, count in counts.items():
-            smallest.setdefault(listing.ids[member], (order, -count))
-    totals = {listing.ids[member]: count for member, count in tally.items()}
+        totals.update(counts)
+        for name, count in counts.items():
+            smallest.setdefault(name, (order, -count))
     measures = {row["component"]: row for row in risk.importance} if risk else {}
     place = {name: place for place, name in enumerate(measures)}
 
     least_order = graded_orders(cut_sets)[0]
     rows = []
-    for index, part in enumerate(system_of(cut_sets.problem).components):
+    for index, part in enumerate(parts_of(cut_sets.problem)):
         if part.can_fail:
             first = smallest[part.id][0] if part.id in smallest else None
             own = measures.get(part.id, {})
@@ -88,10 +108,19 @@ def component_rows(cut_sets: CutSets, risk: Reliability | None) -> list[Componen
                 share = own["criticality"] or (own.get("bounds", {}).get("criticality") or [0])[0]
                 below = sum(share < least for least in BY_CRITICALITY.values())
                 grade = 1 + below if share or first else 5
-            rows.append(ComponentRow(index, part, first, totals.get(part.id, 0), own, grade))
+            rows.append(ComponentRow(index, part, first, totals[part.id], own, grade))
     return sorted(
         rows, key=lambda row: (place.get(row.part.id, 0), smallest.get(row.part.id, (math.inf, 0)))
     )
+
+
+def drawn_grades(problem: Problem, rows: Iterable[ComponentRow]) -> dict[int, int]:
+    """A group has no shape, so its members are drawn as at least as important as it is."""
+    index_of, grades = indices_of(problem), dict[int, int]()
+    for row in rows:
+        for index in map(index_of.__getitem__, row.part.members or [row.part.id]):
+            grades[index] = min(row.grade, grades.get(index, row.grade))
+    return grades
 
 
 def graded_orders(cut_sets: CutSets) -> range:
@@ -100,24 +129,31 @@ def graded_orders(cut_sets: CutSets) -> range:
     return range(smallest, smallest + 3)
 
 
-def _bottleneck_finder(problem: Problem) -> Callable[[Iterable[str]], set[str]]:
-    """For failed components, those that still work in the cut that falls short."""
-    # As if all could fail, since only those keep their names in the plain form.
-    everything = tuple(part._replace(can_fail=True) for part in system_of(problem).components)
-    reduction = reduce_problem(with_system(problem, components=everything))
+def _bottleneck_finder(problem: Problem) -> Callable[[Iterable[Event]], set[str]]:
+    """For a set's events, the components that they leave alone in the cut that falls short."""
+    # As if all could fail outright, since only those keep their names in the plain form.
+    everything = tuple(map(_able_to_fail, system_of(problem).components))
+    reduction = reduce_problem(with_system(problem, components=everything, groups=()))
     network, ids = reduction.network, [part.id for part in reduction.components]
-    number = {name: index for index, name in enumerate(ids)}
+    number = {(e.component.id, e.capacity): index for index, e in enumerate(reduction.events)}
     kernels = _kernels.for_network(network)
     flow = kernels and kernels.Flow(network)
 
-    def bottleneck(names: Iterable[str]) -> set[str]:
-        failed = [number[name] for name in names]
+    def bottleneck(events: Iterable[Event]) -> set[str]:
+        caps = [(name, event.capacity) for event in events for name in event.targets]
+        failed = [number[cap] for cap in caps if cap in number]  # a group may hold a dead end
         if flow:
             crossing = flow.bottleneck(failed)
         else:
             side = max_flow(network, failed)[1]
             arcs = network.one_way_arcs()
             crossing = {a.component for a in arcs if a.tail in side and a.head not in side}
-        return {ids[component] for component in crossing - set(failed) if component >= 0}
+        return {ids[each] for each in crossing if each >= 0} - {name for name, _ in caps}
 
     return bottleneck
+
+
+def _able_to_fail(part: Component) -> Component:
+    lacks_zero = part.levels and part.levels[-1].capacity
+    levels = (*part.levels, Level(Decimal(0), None)) if lacks_zero else part.levels
+    return part._replace(can_fail=True, levels=levels)

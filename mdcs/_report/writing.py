@@ -81,13 +81,16 @@ def page(
             components = facts.component_rows(cut_sets, risk)
     except LimitError as error:
         raise LimitError(f"{error} No report was written. Raise it, or lower --limit N.") from None
+    parts, index_of = facts.parts_of(problem), facts.indices_of(problem)
+    in_sets = [name for row in components if row.sets for name in row.part.members or [row.part.id]]
     try:
         with limits.enforced():
-            drawing = draw(problem, [row.part for row in components if row.sets])
+            drawing = draw(problem, [parts[index_of[name]] for name in in_sets])
     except LimitError as error:
         stopped_by = LimitError(f"{error} The report has no drawing.")
         drawing = Drawing(WIDTH, 0, [], [], len(system_of(problem).nodes))
-    failing = sum(part.can_fail for part in system_of(problem).components)
+    failing = len(system_of(problem).failing)
+    rank = {row.part.id: place for place, row in enumerate(components)}
     terminals = [
         [system_of(problem).nodes[name].label or name for name in ends]
         for ends in (requirement_of(problem).sources, requirement_of(problem).sinks)
@@ -98,7 +101,12 @@ def page(
         .render(
             version=__version__,
             problem=problem,
-            parts=system_of(problem).components,
+            parts=parts,
+            has_levels=system_of(problem).has_levels,
+            groups={
+                index_of[group.id]: [[str(index_of[name]), name] for name in group.members]
+                for group in system_of(problem).groups
+            },
             nodes=system_of(problem).nodes,
             sources=terminals[0],
             sinks=terminals[1],
@@ -107,10 +115,12 @@ def page(
             verified=verified,
             risk=risk,
             partly_lacking=len(lacking) if len(lacking) < failing else 0,
-            single_points=[row.part for row in components if row.smallest_order == 1],
+            single_points=sorted(
+                facts.single_points(cut_sets), key=lambda event: rank[event.component.id]
+            ),
             sets=sets,
             components=components,
-            grade={row.index: row.grade for row in components},
+            grade=facts.drawn_grades(problem, components),
             grade_names=list(facts.BY_CRITICALITY if risk else facts.graded_orders(cut_sets)),
             tallied=min(cut_sets.count, facts.TALLIED_SETS),
             bars=_bars(cut_sets.count_by_order),

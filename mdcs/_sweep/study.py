@@ -112,7 +112,8 @@ def _counts(cut_sets: CutSets) -> Row:
     smallest = min(cut_sets.count_by_order, default=None)
     count = min(cut_sets.count_by_order.get(smallest or 0, 0), _SMALLEST_SETS)
     members = {member for _, block in listing.blocks(count) for member in block}
-    names = [listing.ids[member] for member in sorted(members)]
+    # By component, so that its levels add up over the scenarios.
+    names = list({listing.events[member].component.id: None for member in sorted(members)})
     return {
         "status": "done",
         "complete": cut_sets.complete,

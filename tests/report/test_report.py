@@ -126,3 +126,48 @@ def test_generators_and_an_answer_without_sets(visit):
     page.locator("#sets tbody tr", has_text="gen:1").last.click()
     assert "gen:1" in marked(page, "failed")
     assert "more than 1 failure" in visit(mdcs.solve(paper(1, max_order=1))).inner_text("#answer")
+
+
+def plant():
+    tables = {name: EXAMPLES / f"plant-{name}.csv" for name in ("levels", "groups")}
+    network = mdcs.read_network(EXAMPLES / "plant.csv", columns={"groups": "srlg"}, **tables)
+    return mdcs.minimal_d_cut_sets(network, "Well", "Town", 70)
+
+
+def test_a_set_shows_its_levels(visit):
+    page = visit(plant())
+    page.fill("#search", "pump1")
+    assert listed(page) == ["pump1", "pump1@30 pump2@30"]
+    page.locator("#sets tbody tr:visible").last.click()
+    assert (marked(page, "failed"), marked(page, "lowered")) == ([], ["pump1", "pump2"])
+    assert page.locator("#map .level:visible").all_text_contents() == ["pump1@30", "pump2@30"]
+    story = "With pump1 down to 30, pump2 down to 30, the network carries 60."
+    assert page.inner_text("#story") == story
+    assert page.locator("#sets tbody tr:visible").last.inner_text().endswith("0.0036")
+    row = page.locator("#components tbody tr", has_text="pump1").filter(has_text="60 (30, 0)")
+    assert row.locator("td").nth(4).inner_text() == "2"
+
+
+def test_a_group_shows_all_that_it_takes_out(visit):
+    page = visit(plant())
+    page.locator("#components button", has_text="group:bridge").click()
+    assert (marked(page, "chosen"), listed(page)) == (["north", "south"], ["group:bridge"])
+    assert "group:bridge takes out north, south. It is in 1 of" in page.inner_text("#story")
+    page.locator("#sets tbody tr:visible").click()
+    assert marked(page, "failed") == ["north", "south"]
+    assert "Without group:bridge (north, south), the network carries 0." in page.inner_text(
+        "#story"
+    )
+
+
+def test_a_group_of_nodes_dead_ends_and_markup(visit):
+    graph = nx.Graph()
+    graph.add_edge("s", "a", capacity=5, levels=[2], groups=MARKUP[1:2])
+    graph.add_edge("a", "t", capacity=5)
+    graph.add_edge("s", "t", capacity=1, id="thin")
+    graph.add_edge("a", "nowhere", capacity=1, id=MARKUP[1], groups=MARKUP[1:2])
+    graph.nodes["a"]["groups"] = MARKUP[1:2]
+    page = visit(mdcs.minimal_d_cut_sets(graph, "s", "t", 4))
+    page.locator("#sets tbody tr", has_text="group:").click()
+    assert marked(page, "failed") == ["1", MARKUP[1], "node:a"]
+    assert marked(page, "bottleneck") == ["thin"]

@@ -12,7 +12,20 @@ for (const shape of map.querySelectorAll("[data-part]")) {
 const hint = byId("story").firstChild;
 const partsIn = (text) => text.split(" ").filter(Boolean);
 const shapesOf = (parts) => parts.flatMap((part) => shapes.get(part) ?? []);
-const namesIn = (row) => [...row.querySelectorAll("span")].map((span) => span.textContent);
+const groups = JSON.parse(byId("groups").textContent); // each member as its part and its name
+const takenOut = (part) => groups[part]?.map(([member]) => member) ?? [part];
+const namesOfMembers = (part) => groups[part].map(([, name]) => name).join(", ") || "nothing here";
+// A member that keeps some capacity is found as 4 and as 4@3.
+const namesIn = (row) => [...row.querySelectorAll("span")].flatMap((span) => [span.firstChild.textContent, span.textContent]);
+
+function membersOf(row) {
+  const parts = partsIn(row.dataset.members);
+  return [...row.querySelectorAll("span")].map((span, place) => ({
+    part: parts[place],
+    name: span.firstChild.textContent,
+    level: span.querySelector("b")?.textContent.slice(1),
+  }));
+}
 
 let chosenSet = null;
 let chosenPart = null;
@@ -42,10 +55,16 @@ function refresh() {
 }
 
 function paint(shown) {
+  const members = chosenSet ? membersOf(chosenSet) : [];
+  const [lowered, lost] = [members.filter(({ level }) => level), members.filter(({ level }) => !level)];
+  for (const { part, name, level } of lowered) {
+    for (const shape of shapesOf([part])) shape.querySelector(".level")?.replaceChildren(`${name}@${level}`);
+  }
   const states = {
-    failed: chosenSet ? partsIn(chosenSet.dataset.members) : [],
+    failed: lost.flatMap(({ part }) => takenOut(part)),
+    lowered: lowered.map(({ part }) => part),
     bottleneck: chosenSet ? partsIn(chosenSet.dataset.bottleneck) : [],
-    chosen: chosenPart === null ? [] : [chosenPart],
+    chosen: chosenPart === null ? [] : takenOut(chosenPart),
   };
   for (const [state, parts] of Object.entries(states)) {
     for (const shape of map.querySelectorAll(`.${state}`)) shape.classList.remove(state);
@@ -58,10 +77,14 @@ function paint(shown) {
     const labels = [...map.querySelectorAll(".bottleneck .capacity")].map((text) => text.textContent);
     const through = labels.length ? ` What remains of the bottleneck: ${labels.join(", ")}.` : "";
     const left = chosenSet.cells[2].textContent;
-    story.textContent = `Without ${namesIn(chosenSet).join(", ")}, the network carries ${left}.${through}`;
+    const gone = lost.map(({ part, name }) => (groups[part] ? `${name} (${namesOfMembers(part)})` : name)).join(", ");
+    const down = lowered.map(({ name, level }) => `${name} down to ${level}`).join(", ");
+    const cause = gone && down ? `Without ${gone}, and with ${down}` : gone ? `Without ${gone}` : `With ${down}`;
+    story.textContent = `${cause}, the network carries ${left}.${through}`;
   } else if (chosenPart !== null) {
-    const name = map.querySelector(".chosen .id") ?? document.querySelector("#components [aria-pressed=true]");
-    story.textContent = `${name.textContent} is in ${shown.toLocaleString("en")} of the sets listed.`;
+    const name = document.querySelector("#components [aria-pressed=true]") ?? map.querySelector(".chosen .id");
+    const takes = groups[chosenPart] ? ` takes out ${namesOfMembers(chosenPart)}. It` : "";
+    story.textContent = `${name.textContent}${takes} is in ${shown.toLocaleString("en")} of the sets listed.`;
   } else {
     story.replaceChildren(hint);
   }
@@ -70,13 +93,14 @@ function paint(shown) {
 function chooseSet(row) {
   chosenSet = row === chosenSet ? null : row;
   refresh();
-  if (map.querySelectorAll(".node").length > 60) frame(map.querySelectorAll(".tag.failed, .tag.bottleneck"));
+  if (map.querySelectorAll(".node").length > 60) frame(map.querySelectorAll(".tag:is(.failed, .lowered, .bottleneck)"));
 }
 
 function choosePart(part) {
   chosenPart = part === chosenPart ? null : part;
   chosenSet = null;
   refresh();
+  if (groups[part] && map.querySelectorAll(".node").length > 60) frame(map.querySelectorAll(".tag.chosen"));
   byId("sets").scrollIntoView({ block: "nearest" });
 }
 
