@@ -6,7 +6,7 @@ import warnings
 import networkx as nx
 import pandas as pd
 import pytest
-from helpers import workbook
+from readers.helpers import workbook
 
 import mdcs
 from support import EXAMPLES
@@ -205,7 +205,7 @@ def test_groups_from_a_column(read):
     )
     expected = {"d1": ("a", "b", 0.1), "Duct 7": ("a", None), "d2": ("b", "node:s", None)}
     assert (groups_of(network), notes) == (expected, "")
-    with pytest.raises(mdcs.InputError, match="No column is called 'slrg'. Did you mean 'SRLG'"):
+    with pytest.raises(mdcs.InputError, match=r"No column is called 'slrg'\. Did you mean 'SRLG'"):
         read(links, {"groups": "slrg"})
 
 
