@@ -61,6 +61,7 @@ class Limits:
         self._start = time.monotonic()
         self._leeway = 0.0  # seconds by which this stage's deadline is after the limit
         self._memory_checked = 0.0
+        self._child: int | None = None
 
     @property
     def elapsed(self) -> float:
@@ -86,6 +87,18 @@ class Limits:
         stage._leeway = _GRACE_SECONDS + _GRACE_SHARE * (self.time_limit or 0)
         stage.max_memory = self.max_memory and max(self.max_memory, process_size() + _GRACE_BYTES)
         return stage
+
+    @contextmanager
+    def with_child(self) -> Iterator[Callable[[int], None]]:
+        """Gives a function that takes the id of a process, whose memory counts in this block."""
+
+        def adopt(pid: int) -> None:
+            self._child = pid
+
+        try:
+            yield adopt
+        finally:
+            self._child = None
 
     def check(self) -> None:
         """Raise if a limit has been passed."""
@@ -136,7 +149,7 @@ class Limits:
             raise reached[0]
 
     def _check_memory(self) -> None:
-        used = process_size()
+        used = process_size() + (process_size(self._child) if self._child else 0)
         if self.max_memory is None:
             self.max_memory = safe_memory()
         if used > self.max_memory:
@@ -151,15 +164,18 @@ def _raise_in(thread: int, kind: type[BaseException] | None) -> None:
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)
 
 
-def process_size() -> int:
+def process_size(pid: int | None = None) -> int:
     """The resident size in bytes. Linux tells it in less time than psutil takes to import."""
     try:
-        with open("/proc/self/statm", "rb") as figures:
+        with open(f"/proc/{pid or 'self'}/statm", "rb") as figures:
             return int(figures.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
     except OSError:
         import psutil
 
-        return psutil.Process().memory_info().rss
+        try:
+            return psutil.Process(pid).memory_info().rss
+        except psutil.NoSuchProcess:
+            return 0
 
 
 def release_free_memory() -> None:

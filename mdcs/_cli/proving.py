@@ -89,10 +89,12 @@ def recheck(folder: str, format: str, output: str | None) -> None:
     """
     verdict, problem = recheck_within(folder, Limits(progress=console.progress))
     ends = f"from {braces(problem['sources'])} to {braces(problem['sinks'])}"
-    subject = (
-        f"{problem.get('name')}: {counted(len(problem['components']), 'component')}, demand "
-        f"{problem['demand']} {ends}."
-    )
+    parts = counted(len(problem["components"]), "component")
+    if levelled := sum("levels" in part for part in problem["components"]):
+        parts += f" ({levelled:,} with levels)"
+    if "groups" in problem:
+        parts += f" and {counted(len(problem['groups']), 'group')}"
+    subject = f"{problem['name']}: {parts}, demand {problem['demand']} {ends}."
     _conclude(verdict, format, output, printable(subject) + "\n")
 
 

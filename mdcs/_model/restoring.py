@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from mdcs._errors import InputError
-from mdcs._model.network import Node
-from mdcs._model.posing import with_demand
+from mdcs._model.network import Level, Node
+from mdcs._model.posing import group_of, with_demand
 from mdcs._model.problem import Problem, Requirement, plain_data
 from mdcs._model.reduction import intact_max_flow
 from mdcs._model.system import Component, System
@@ -20,6 +20,7 @@ from mdcs_solver.schema import check_problem
 def restored(data: Any, origin: str) -> Problem:
     try:
         components = tuple(map(_component, data["components"]))
+        groups = tuple(map(_group, data.get("groups", ())))
         sources, sinks = (
             {name: _amount(amount, "the amount") for name, amount in data[role].items()}
             for role in ("sources", "sinks")
@@ -31,7 +32,7 @@ def restored(data: Any, origin: str) -> Problem:
             _amount(data["demand"], "the demand"),
             INFINITY,
             max_order,
-            System(components, {name: Node(name) for name in [*ends, *sources, *sinks]}),
+            System(components, {name: Node(name) for name in [*ends, *sources, *sinks]}, groups),
             Requirement(sources, sinks),
         )
         check_problem(plain_data(problem))
@@ -48,7 +49,6 @@ def _amount(text: Any, what: str) -> Decimal:
 
 
 def _component(data: Any) -> Component:
-    probability = data["failure_probability"]
     return Component(
         data["id"],
         data["kind"],
@@ -57,6 +57,20 @@ def _component(data: Any) -> Component:
         data["directed"],
         _amount(data["capacity"], "the capacity"),
         data["can_fail"],
-        None if probability is None else float(to_share(probability, "the probability")),
+        _probability(data["failure_probability"]),
         data["id"],
+        levels=tuple(
+            Level(_amount(level["capacity"], "the level"), _probability(level["probability"]))
+            for level in data.get("levels", ())
+        ),
     )
+
+
+def _group(data: Any) -> Component:
+    if not isinstance(data["members"], list):
+        raise TypeError("a group's members must be a list")
+    return group_of(data["id"], tuple(data["members"]), _probability(data["failure_probability"]))
+
+
+def _probability(text: Any) -> float | None:
+    return None if text is None else float(to_share(text, "the probability"))

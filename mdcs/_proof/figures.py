@@ -12,7 +12,7 @@ from mdcs._errors import quoted
 from mdcs._model.problem import Problem, requirement_of, system_of
 from mdcs._numbers import nearest_decimal, spelled
 from mdcs._results.statement import Statement
-from mdcs_solver.instance import Fault
+from mdcs_solver.instance import Fault, Member
 
 _MOST_DIFFERENCES = 20
 
@@ -73,7 +73,7 @@ def _agrees(figure: Any, truth: Any) -> bool:
         return False
 
 
-def _wrong(key: str, figure: Any, truth: Any, names: Sequence[str] = ()) -> Fault:
+def _wrong(key: str, figure: Any, truth: Any, names: Sequence[Member] = ()) -> Fault:
     said, true = quoted(_shown(figure)), _shown(truth)
     subject = "has its" if names else "It has its"
     return Fault("wrong_figure", tuple(names), f"{subject} {key} as {said}, but that is {true}")
@@ -95,5 +95,8 @@ def _features(problem: Problem) -> dict[str, Any]:
     }
     for part in system_of(problem).components:
         ends = (part.tail, part.head) if part.directed else {part.tail, part.head}
-        features[f"component {part.id}"] = part.is_node, ends, part.capacity, part.can_fail
+        levels = [level.capacity for level in part.levels]
+        features[f"component {part.id}"] = part.is_node, ends, part.capacity, part.can_fail, levels
+    for group in system_of(problem).groups:
+        features[f"the members of {group.id}"] = set(group.members)
     return features

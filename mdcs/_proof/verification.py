@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import nullcontext
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from mdcs._errors import InputError, LimitError, quoted, require_choice
+from mdcs._errors import InputError, LimitError, require_choice
 from mdcs._files import FilePath, atomic_folder
 from mdcs._limits import Limits, Progress
 from mdcs._model.problem import Problem, plain_data, system_of
 from mdcs._numbers import counted
 from mdcs._proof import figures
 from mdcs._results.cut_sets import CutSets, listing_of
+from mdcs._results.members import Roster, member_of
 from mdcs._results.statement import Statement
-from mdcs._results.stored import Claim, require_distinct
+from mdcs._results.stored import Claim
 from mdcs._solving import solve_within
 from mdcs._text import braces, document, of_up_to, printable
 from mdcs_solver import certificate, worker
 from mdcs_solver import instance as oracle_terms
+from mdcs_solver.gadget import WHY_NOT_GROUPS
+
+T = TypeVar("T")
 
 ORACLES = ("auto", "definition", "theorem2", "both")
 MAX_SETS = 5_000_000
@@ -38,12 +43,16 @@ ClaimSpec = FilePath | Iterable[Iterable[Hashable]] | None
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing that is wrong with a claim, in the user's own names."""
+    """One thing that is wrong with a claim, in the user's own names.
+
+    ``levels`` has, by id, the capacity of each of the ``components`` that keeps some.
+    """
 
     kind: str
     components: tuple[str, ...]
     message: str
     oracle: str
+    levels: dict[str, Decimal] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -72,7 +81,9 @@ class Verification:
             max_order=self.max_order,
             oracles=list(self.oracles),
             faults=[
-                asdict(fault) | {"components": list(fault.components)} for fault in self.faults
+                {key: value for key, value in vars(fault).items() if value != {}}
+                | {"components": list(fault.components)}
+                for fault in self.faults
             ],
         )
 
@@ -107,17 +118,42 @@ def verify(
     subject
         An answer to check, or a problem. A problem without a claim is solved first.
     claim
-        A file, or sets of components as their ids or as the graph's own edges and nodes.
+        A file, or sets of components as their ids or as the graph's own edges and nodes. A
+        member that keeps some capacity is a pair such as ``(edge, 3)``, or text such as ``"4@3"``.
     oracle
         ``"definition"``, ``"theorem2"`` or ``"both"``; ``"auto"`` adds Theorem 2 to the
-        definition where the cuts are few.
+        definition where the cuts are few and there are no groups.
     proof
         A new folder, in which a right claim gets a certificate for `recheck`.
+    engine, jobs
+        As for `solve`, where the problem has to be solved first.
+    time_limit, max_memory
+        Seconds, and bytes or text such as ``"4G"``, for this process and the oracle's together.
+    progress
+        Called often with a line that says what is going on.
+
+    Returns
+    -------
+    Verification
+        True if the claim is right. Otherwise its ``faults`` say what is wrong.
 
     Raises
     ------
+    InputError
+        If the claim cannot be read, or names a component or a level that the problem lacks, or
+        if Theorem 2 is asked for where there are groups.
     LimitError
         If a limit leaves the claim undecided.
+
+    Examples
+    --------
+    >>> import mdcs
+    >>> network = mdcs.read_network("examples/malinowski.csv")
+    >>> problem = mdcs.define_problem(network, "s", "t", 10, max_order=1)
+    >>> mdcs.verify(problem).verified
+    True
+    >>> [fault.message for fault in mdcs.verify(problem, [["1"]], oracle="definition").faults]
+    ['{6} is missing.']
     """
     limits = Limits(jobs, time_limit, max_memory, progress)
     return verify_within(subject, claim, limits, oracle, proof, engine)
@@ -135,6 +171,8 @@ def verify_within(
     if proof is not None and oracle == "theorem2":
         raise InputError("A certificate comes from the definition oracle. Use --oracle both.")
     problem = subject.problem if isinstance(subject, CutSets) else subject
+    if system_of(problem).groups and oracle in ("theorem2", "both"):
+        raise InputError(f"Theorem 2 does not apply: {WHY_NOT_GROUPS}. Use --oracle definition.")
     try:
         with nullcontext() if proof is None else atomic_folder(proof) as folder:
             if claim is None and isinstance(subject, Problem):
@@ -157,7 +195,32 @@ def verdict(cut_sets: CutSets, wanted: bool, limits: Limits) -> bool | None:
 
 
 def recheck(folder: FilePath) -> Verification:
-    """Check a certificate by arithmetic and with a DRAT checker, without any SAT solver."""
+    """Check a certificate by arithmetic and with a DRAT checker, without any SAT solver.
+
+    Parameters
+    ----------
+    folder
+        Written by `verify` with ``proof``, of this or an earlier release.
+
+    Returns
+    -------
+    Verification
+        True if the certificate proves its claim for the problem in its ``problem.json``.
+
+    Raises
+    ------
+    InputError
+        If a file is missing or malformed, or comes from a later release.
+
+    Examples
+    --------
+    >>> import mdcs
+    >>> problem = mdcs.define_problem(mdcs.read_network("examples/malinowski.csv"), "s", "t", 10)
+    >>> _ = mdcs.verify(problem, proof="certificate")
+    >>> verdict = mdcs.recheck("certificate")
+    >>> verdict.verified, verdict.count
+    (True, 14)
+    """
     return recheck_within(folder, Limits())[0]
 
 
@@ -184,11 +247,11 @@ def _judged(
     data, sets = plain_data(problem), stated.sets
     flows = []
     if any(flow is not None for flow in stated.residual_flows):
-        flows = worker.run(judging.residual_flows, (data, sets), limits.poll)
+        flows = _in_worker(judging.residual_flows, (data, sets), limits)
     untrue = list(figures.false_statements(stated, problem, flows, limits.check))
     miscounted = list(figures.false_counts(stated))
     folder = None if folder is None or untrue or miscounted else folder.absolute()
-    verdicts = worker.run(judging.judge, (data, sets, oracle, folder), limits.poll)
+    verdicts = _in_worker(judging.judge, (data, sets, oracle, folder), limits)
     faults = [fault for name, found in verdicts.items() for fault in _named(found, name)]
     if not (stated.is_partial and faults):
         untrue += miscounted
@@ -196,48 +259,43 @@ def _judged(
     return Verification(len(sets), tuple(faults), tuple(verdicts), problem.max_order)
 
 
+def _in_worker(task: Callable[..., T], arguments: tuple[Any, ...], limits: Limits) -> T:
+    with limits.with_child() as adopt:
+        return worker.run(task, arguments, limits.poll, adopt)
+
+
 def _named(faults: Iterable[oracle_terms.Fault], oracle: str) -> Iterable[Fault]:
-    for kind, components, reason in faults:
-        is_sentence = not components and kind in _OF_THE_WHOLE
-        subject = "" if is_sentence else f"{braces(components)} "
-        yield Fault(kind, components, f"{subject}{reason}.", oracle)
+    for kind, members, reason in faults:
+        is_sentence = not members and kind in _OF_THE_WHOLE
+        subject = "" if is_sentence else f"{braces(map(oracle_terms.spelling, members))} "
+        components = tuple(map(oracle_terms.id_of, members))
+        levels = {each[0]: Decimal(each[1]) for each in members if isinstance(each, tuple)}
+        yield Fault(kind, components, f"{subject}{reason}.", oracle, levels)
 
 
 def _statement(problem: Problem, claim: Any) -> Statement:
-    known = {component.id for component in system_of(problem).components}
+    if isinstance(claim, CutSets) and claim.problem is problem:
+        return claim._stated or Statement(_own_sets(claim))
+    known = Roster(problem)
     if isinstance(claim, str | os.PathLike):
         claim = Claim.read(claim)
     if isinstance(claim, Claim):
         return claim.statement(known)
     stated = claim._stated if isinstance(claim, CutSets) else None
-    if stated and all(map(known.issuperset, stated.sets)):
-        return stated
-    return Statement(_ids(problem, claim))
+    sets = []
+    for number, members in enumerate(stated.sets if stated else claim, 1):
+        try:
+            sets.append(known.from_python(members))
+        except InputError as error:
+            raise InputError(f"The claim, set {number}: {error}") from None
+    return replace(stated or Statement(), sets=sets)
 
 
-def _ids(problem: Problem, claim: Any) -> list[list[str]]:
-    if isinstance(claim, CutSets) and claim.problem is problem:
-        if claim.count > MAX_SETS:
-            raise InputError(
-                f"{claim.count:,} sets are too many to verify; the limit is {MAX_SETS:,}. "
-                "Verify the small ones with --max-order K."
-            )
-        ids = listing_of(claim).ids
-        return [[ids[member] for member in row] for row in listing_of(claim).rows()]
-
-    id_of: dict[Hashable, str] = {}
-    for part in system_of(problem).components:
-        if isinstance(part.key, tuple) and not part.is_node and not part.directed:
-            id_of[(part.key[1], part.key[0], *part.key[2:])] = part.id
-    id_of |= {part.id: part.id for part in system_of(problem).components}
-    id_of |= {part.key: part.id for part in system_of(problem).components}
-    try:
-        sets = [[id_of[member] for member in members] for members in claim]
-    except KeyError as error:
+def _own_sets(cut_sets: CutSets) -> list[list[oracle_terms.Member]]:
+    if cut_sets.count > MAX_SETS:
         raise InputError(
-            f"The claim names {quoted(error.args[0])}, which is not a component. "
-            "Name components by their ids, or as the graph's own edges and nodes."
-        ) from None
-    for number, names in enumerate(sets, 1):
-        require_distinct(names, f"The claim, set {number}")
-    return sets
+            f"{cut_sets.count:,} sets are too many to verify; the limit is {MAX_SETS:,}. "
+            "Verify the small ones with --max-order K."
+        )
+    members = list(map(member_of, listing_of(cut_sets).events))
+    return [[members[event] for event in row] for row in listing_of(cut_sets).rows()]

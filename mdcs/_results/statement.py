@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mdcs._model.problem import Problem
+from mdcs_solver.instance import Member
 
 
 @dataclass
 class Statement:
     """Figures are as the file spells them, and None where it gives none."""
 
-    sets: list[list[str]] = field(default_factory=list)
+    sets: list[list[Member]] = field(default_factory=list)
     orders: list[Any] = field(default_factory=list)  # one for each set, if they come from a file
     residual_flows: list[Any] = field(default_factory=list)  # likewise
     totals: list[tuple[str, Any]] = field(default_factory=list)  # such as ("count", "14")

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import json
 import re
-from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from mdcs._engines.family import TupleFamily
-from mdcs._errors import InputError, MdcsError, quoted, suggestion, warn
+from mdcs._errors import InputError, MdcsError, quoted, warn
 from mdcs._files import FilePath
 from mdcs._model.account import Account
 from mdcs._model.problem import Problem, with_notes, with_system
@@ -21,6 +20,7 @@ from mdcs._readers.common import columns
 from mdcs._readers.common.document import Document
 from mdcs._readers.formats.delimited import numbered_rows
 from mdcs._results.cut_sets import CutSets
+from mdcs._results.members import Roster, member_of
 from mdcs._results.statement import Statement
 from mdcs._results.writers import INCOMPLETE
 from mdcs._text import from_csv_cell, require_known_version
@@ -41,6 +41,7 @@ class Entry(NamedTuple):
     names: list[str]
     order: Any = None
     residual_flow: Any = None
+    levels: dict[str, Any] | None = None  # None in a table or text, where a name holds its level
 
 
 @dataclass
@@ -66,13 +67,15 @@ class Claim:
             except ValueError as error:
                 raise _not_json(document, None, error) from None
         if isinstance(result, dict):
-            require_known_version(result.get("format_version", 1), document.name)
+            _require_version(result.get("format_version", 1), document.name)
             if "components" in result or result.keys() == {"format_version", "complete", "listed"}:
                 result = None  # JSON Lines, of a single line
         return cls(document, result)
 
     @cached_property
     def problem(self) -> Problem:
+        if not self.document.text.strip():
+            raise self.document.error(None, "it is empty. Save the result again, as JSON.")
         if not isinstance(self.result, dict) or "problem" not in self.result:
             raise self.document.error(
                 None,
@@ -87,39 +90,42 @@ class Claim:
     def caveat(self, max_order: int | None) -> str | None:
         """What the file itself says that would explain missing or surplus sets."""
         result = self.result if isinstance(self.result, dict) else {}
+        if not self.document.text.strip():  # as is an answer of no sets in JSON Lines
+            return f"{self.document.name} is empty, so it claims that there are no sets."
         if result.get("complete") is False:
             return f"{self.document.name} is marked as incomplete."
         if (own := result.get("max_order")) and own != str(max_order):
             return f"{self.document.name} was saved with --max-order {own}. Give the same here."
         return None
 
-    def statement(self, known: Collection[str]) -> Statement:
+    def statement(self, known: Roster) -> Statement:
         stated = Statement()
         if isinstance(self.result, dict):
             _note_totals(stated, self.result)
             stated.problem = self.problem if "problem" in self.result else None
-        for place, names, order, residual_flow in self._entries(known, stated):
-            for name in names:
-                if name not in known:
-                    raise InputError(
-                        f"{self.document.name}, {place}: {quoted(name)} is not a component. "
-                        + suggestion(name, known)
-                    )
-            require_distinct(names, f"{self.document.name}, {place}")
-            stated.sets.append(names)
+        for place, names, order, residual_flow, levels in self._entries(known, stated):
+            try:
+                if not names:
+                    raise InputError("the set has no components. Fill them in, or delete it.")
+                members = (
+                    known.from_text(names) if levels is None else known.from_json(names, levels)
+                )
+            except InputError as error:
+                raise InputError(f"{self.document.name}, {place}: {error}") from None
+            stated.sets.append(members)
             stated.orders.append(order)
             stated.residual_flows.append(residual_flow)
         warn(self.document.account.notes)
         return stated
 
-    def _entries(self, known: Collection[str], stated: Statement) -> Iterator[Entry]:
+    def _entries(self, known: Roster, stated: Statement) -> Iterator[Entry]:
         if self.result is not None:
             listed = self.result.get("cut_sets") if isinstance(self.result, dict) else self.result
             if not isinstance(listed, list):
                 raise self.document.error(None, "it lists no cut_sets. Solve without --count.")
             return (self._entry(f"set {n}", entry) for n, entry in enumerate(listed, 1))
         header = _CSV_HEADER.search(self.document.text[:_SNIFFED])
-        if header and not set(_names_in(header[0], known)) <= set(known):
+        if header and not all(name in known for name in _names_in(header[0], known)):
             return self._csv_entries(header[1] or header[2])
         return self._line_entries(known, stated)
 
@@ -130,7 +136,12 @@ class Claim:
                 f'{self.document.name}, {place}: this is no set. Write it like ["1", "2"].'
             )
         figures = entry if isinstance(entry, dict) else {}
-        return Entry(place, names, figures.get("order"), figures.get("residual_flow"))
+        levels = {} if figures.get("levels") is None else figures["levels"]
+        if not isinstance(levels, dict):
+            raise InputError(
+                f'{self.document.name}, {place}: these are no levels. Write them like {{"4": 3}}.'
+            )
+        return Entry(place, names, figures.get("order"), figures.get("residual_flow"), levels)
 
     def _csv_entries(self, separator: str) -> Iterator[Entry]:
         document = self.document
@@ -149,7 +160,7 @@ class Claim:
             if any(row[len(header) :]):
                 raise document.error(line, "the row has more cells than the header. Name them all.")
             cells = dict(zip(keys, row, strict=False))
-            require_known_version(cells.get("formatversion") or 1, document.name)
+            _require_version(cells.get("formatversion") or 1, document.name)
             names = [c for key, c in cells.items() if c and re.fullmatch(r"component\d+", key)]
             order, flow = cells.get("order", ""), cells.get("residualflow", "")
             if any(row) and row != header and (names or order.lower() != INCOMPLETE):
@@ -157,7 +168,7 @@ class Claim:
                 names = [from_csv_cell(name) for name in names]
                 yield Entry(f"line {line}", names, order or None, flow or None)
 
-    def _line_entries(self, known: Collection[str], stated: Statement) -> Iterator[Entry]:
+    def _line_entries(self, known: Roster, stated: Statement) -> Iterator[Entry]:
         for number, line in enumerate(map(str.strip, self.document.text.split("\n")), 1):
             if line in known:
                 yield Entry(f"line {number}", [line])
@@ -166,7 +177,7 @@ class Claim:
                     entry = _parsed(line)
                 except (ValueError, RecursionError) as error:
                     raise _not_json(self.document, number, error) from None
-                require_known_version(entry.get("format_version", 1), self.document.name)
+                _require_version(entry.get("format_version", 1), self.document.name)
                 _note_totals(stated, entry)
                 if "components" in entry or "listed" not in entry:
                     yield self._entry(f"line {number}", entry)
@@ -177,16 +188,40 @@ class Claim:
 
 
 def read_result(file: FilePath) -> CutSets:
-    """Open a result that was saved as JSON, with its problem. Nothing is solved or verified."""
+    """Open a result that was saved as JSON, with its problem. Nothing is solved or verified.
+
+    Parameters
+    ----------
+    file
+        Written by ``mdcs solve --format json`` or `CutSets.write`, of this or an earlier release.
+
+    Returns
+    -------
+    CutSets
+        Its members are ids. It is incomplete if the file's list was cut short.
+
+    Raises
+    ------
+    InputError
+        If the file does not hold its problem, is damaged, or comes from a later release.
+
+    Examples
+    --------
+    >>> import mdcs
+    >>> problem = mdcs.define_problem(mdcs.read_network("examples/malinowski.csv"), "s", "t", 10)
+    >>> mdcs.solve(problem).write("sets.json")
+    >>> mdcs.read_result("sets.json")
+    <CutSets: 14 minimal d-cut-sets>
+    """
     claim = Claim.read(file)
     problem = claim.problem
     reduction = reduce_problem(problem)
-    number = {event.id: index for index, event in enumerate(reduction.events)}
-    stated = claim.statement(number)
-    sets = [[number[name] for name in names] for names in stated.sets]
+    number = {member_of(event): index for index, event in enumerate(reduction.events)}
+    stated = claim.statement(Roster(problem))
     result = claim.result
     try:
-        if [] in sets or len(sets) != int(result["listed"]):
+        sets = [[number[member] for member in members] for members in stated.sets]
+        if len(sets) != int(result["listed"]):
             raise ValueError
         reached = None if result["complete"] is True else _complete_to(result, sets)
         cut_sets = CutSets(problem, reduction, TupleFamily(sets), str(result["engine"]), reached)
@@ -198,10 +233,9 @@ def read_result(file: FilePath) -> CutSets:
     return cut_sets
 
 
-def require_distinct(names: list[str], place: str) -> None:
-    if len(set(names)) < len(names):
-        [(name, _)] = Counter(names).most_common(1)
-        raise InputError(f"{place}: the set names {quoted(name)} twice. Name each member once.")
+def _require_version(version: object, what: str) -> None:
+    """A spreadsheet may save 1 as 1.0, or as 1,00."""
+    require_known_version(re.sub(r"(?<=\d)[.,]0+$", "", str(version)), what)
 
 
 def _parsed(text: str) -> Any:
@@ -226,7 +260,7 @@ def _complete_to(result: dict[str, Any], sets: list[list[int]]) -> int:
     return min(orders)
 
 
-def _names_in(line: str, known: Collection[str]) -> list[str]:
+def _names_in(line: str, known: Roster) -> list[str]:
     if line[0] + line[-1] in ("{}", "[]", "()"):
         line = line[1:-1]
     pieces = re.split(r"[,;\t]", line) if re.search(r"[,;\t]", line) else [line]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,10 +13,10 @@ import dratify
 
 from mdcs_solver import schema
 from mdcs_solver.completeness import Completeness
-from mdcs_solver.instance import Fault, Instance, Members, Poll
+from mdcs_solver.instance import Fault, Instance, Member, Members, Poll, id_of
 from mdcs_solver.witnesses import Witnesses, formal_faults, unsupported
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = (1, 2)  # the second is for problems with levels or groups
 
 
 class UnreadableError(Exception):
@@ -32,40 +33,57 @@ class Rechecked:
 def write(
     folder: Path,
     problem: Mapping[str, Any],
-    sets: Sequence[Sequence[str]],
+    sets: Sequence[Sequence[Member]],
     witnesses: Witnesses,
     formula: Completeness,
     proof: Sequence[str],
 ) -> None:
     documents = {
         "problem": problem,
-        "claim": {"cut_sets": [{"components": names} for names in sets]},
+        "claim": {"cut_sets": list(map(_entry, sets))},
         "witnesses": vars(witnesses),
     }
     for name, content in documents.items():
-        text = json.dumps({"format_version": FORMAT_VERSION, **content}, separators=(",", ":"))
+        text = json.dumps({"format_version": _version(problem), **content}, separators=(",", ":"))
         (folder / f"{name}.json").write_text(text + "\n", "ascii")
-    (folder / "formula.cnf").write_text(formula.dimacs(), "ascii")
+    (folder / "formula.cnf").write_text(_seal(problem) + formula.dimacs(), "ascii")
     # A solver that meets the conflict while reading the formula logs no empty clause.
     lines = proof if "0" in proof[-1:] else [*proof, "0"]
     (folder / "proof.drat").write_text("\n".join(lines) + "\n", "ascii")
 
 
 def recheck(folder: Path, poll: Poll) -> Rechecked:
-    problem, claim_data, witness_data = (
-        _document(folder / f"{name}.json") for name in ("problem", "claim", "witnesses")
-    )
+    documents = [_document(folder / f"{name}.json") for name in ("problem", "claim", "witnesses")]
+    versions = {document.pop("format_version") for document in documents}
+    problem, claim_data, witness_data = documents
     try:
         schema.check_problem(problem)
         instance = Instance(problem)
-        schema.check_claim(claim_data, instance.index)
+        claim = list(map(instance.members, schema.check_claim(claim_data, instance.index)))
     except ValueError as error:
         raise UnreadableError(str(error)) from None
-    claim = [instance.members(entry["components"]) for entry in claim_data["cut_sets"]]
+    if versions != {_version(problem)}:
+        raise UnreadableError(f"the files of this problem must have version {_version(problem)}")
 
     faults = [fault for _, fault in formal_faults(instance, claim)]
     faults += _witness_faults(witness_data, instance, claim, poll)
-    return Rechecked(problem, len(claim), faults or _proof_faults(folder, instance, claim, poll))
+    faults = faults or _proof_faults(folder, _seal(problem), Completeness(instance, claim), poll)
+    return Rechecked(problem, len(claim), faults)
+
+
+def _entry(members: Sequence[Member]) -> dict[str, Any]:
+    levels = dict(member for member in members if isinstance(member, tuple))
+    return {"components": list(map(id_of, members))} | ({"levels": levels} if levels else {})
+
+
+def _version(problem: Mapping[str, Any]) -> int:
+    return 2 if "groups" in problem or any("levels" in c for c in problem["components"]) else 1
+
+
+def _seal(problem: Mapping[str, Any]) -> str:
+    """A comment for the formula, so that even a change which leaves the claim true is noticed."""
+    digest = hashlib.sha256(json.dumps(problem, sort_keys=True).encode()).hexdigest()
+    return f"c problem {digest}\n" if _version(problem) == 2 else ""
 
 
 def _witness_faults(
@@ -79,12 +97,10 @@ def _witness_faults(
     return list(unsupported(instance, claim, Witnesses(**data), poll))
 
 
-def _proof_faults(
-    folder: Path, instance: Instance, claim: list[Members], poll: Poll
-) -> list[Fault]:
-    rebuilt = Completeness(instance, claim).dimacs()
+def _proof_faults(folder: Path, seal: str, formula: Completeness, poll: Poll) -> list[Fault]:
+    rebuilt = formula.dimacs()
     # Only the rebuilt formula is used, but other checkers will be given the stored one.
-    if _text(folder / "formula.cnf") != rebuilt:
+    if _text(folder / "formula.cnf") != seal + rebuilt:
         return [Fault("bad_proof", (), "formula.cnf does not state this problem and claim")]
     poll("checking the proof")
     try:
@@ -110,9 +126,9 @@ def _document(path: Path) -> dict[str, Any]:
         raise UnreadableError(f"{path.name} is damaged ({error})") from None
     if not isinstance(content, dict):
         raise UnreadableError(f"{path.name} holds no JSON object")
-    version = content.pop("format_version", None)
-    if type(version) is not int or version != FORMAT_VERSION:
+    version = content.get("format_version")
+    if type(version) is not int or version not in FORMAT_VERSIONS:
         raise UnreadableError(
-            f"{path.name} has format version {version!r}, and this mdcs reads {FORMAT_VERSION}"
+            f"{path.name} has format version {version!r}, and this mdcs reads 1 and 2"
         )
     return content

@@ -53,7 +53,7 @@ def judge(
             if true is None:
                 proof = solver.get_proof() if with_proof else None
                 break
-            failed = {element for element, literal in formula.failed.items() if literal in true}
+            failed = {event for event, literal in formula.failed.items() if literal in true}
             missing = _shrunk(finder.router, failed)
             faults.append(instance.fault("missing", missing, "is missing"))
             solver.add_clause(formula.excluding(missing))
@@ -61,45 +61,49 @@ def judge(
 
 
 def _shrunk(router: Router, failed: set[int]) -> Members:
-    for element in sorted(failed):
-        if not router.carries(failed - {element}):
-            failed.remove(element)
+    """Lower levels come first, so a component rises step by step, and keeps one event at most."""
+    for event in sorted(failed):
+        if not router.carries(failed - {event}):
+            failed.remove(event)
     return frozenset(failed)
 
 
 class _Pool:
-    """Flows, indexed by the elements that they use. One flow serves many sets."""
+    """Flows, indexed by the events that leave too little for them. One flow serves many sets."""
 
     def __init__(self, instance: Instance) -> None:
         self.flows: list[Flow] = []
-        self._arcs = instance.arcs
+        self._instance = instance
         self._start = 0
-        self._users = [0] * len(instance.elements)  # bit i: flow start + i uses the element
+        self._barred = [0] * len(instance.events)  # bit i: the event bars flow start + i
 
     def add(self, flow: Flow) -> int:
         if len(self.flows) - self._start == _POOL_SIZE:
-            self._users = [users >> _POOL_SIZE // 2 for users in self._users]
+            self._barred = [users >> _POOL_SIZE // 2 for users in self._barred]
             self._start += _POOL_SIZE // 2
         bit = 1 << len(self.flows) - self._start
-        for arc, _ in flow:
-            self._users[self._arcs[arc].element] |= bit
+        for event in self._instance.obstacles(flow):
+            self._barred[event] |= bit
         self.flows.append(flow)
         return len(self.flows) - 1
 
     def avoiding(self, members: Members) -> Flow:
-        """The latest flow that uses none of the members, or else the empty flow."""
+        """The latest flow that none of the members bars, or else the empty flow."""
         everyone = (1 << len(self.flows) - self._start) - 1
-        fit = everyone ^ reduce(or_, [self._users[member] for member in members])
+        fit = everyone ^ reduce(or_, [self._barred[member] for member in members])
         return self.flows[self._start + fit.bit_length() - 1] if fit else []
 
     def spares(self, members: list[int]) -> list[int]:
-        """For each member, a flow that avoids all the others, or -1."""
+        """For each member, a flow that fits once it is one level higher, or -1."""
         once = twice = 0
         for member in members:
-            twice |= once & self._users[member]
-            once |= self._users[member]
+            twice |= once & self._barred[member]
+            once |= self._barred[member]
         once ^= twice
-        fits = [once & self._users[member] for member in members]
+        fits = [once & self._barred[member] for member in members]
+        for place, member in enumerate(members):
+            if (milder := self._instance.events[member].milder) is not None:
+                fits[place] &= ~self._barred[milder]
         return [self._start + fit.bit_length() - 1 if fit else -1 for fit in fits]
 
 
@@ -125,9 +129,11 @@ class _WitnessFinder:
         spares = self._full.spares(ordered)
         for place, member in enumerate(ordered):
             if spares[place] < 0:
-                repaired = router.repaired(room, member)
+                _, _, targets, _, milder = instance.events[member]
+                still = members ^ ({member} if milder is None else {member, milder})
+                repaired = router.repaired(room, targets, still)
                 if router.augment(repaired, shortfall)[0]:
-                    reason = f"is not minimal: {instance.elements[member].name} is not needed"
+                    reason = f"is not minimal: {instance.surplus(member)}"
                     return instance.fault("not_minimal", members, reason)
                 spares[place] = self._full.add(flow_of(repaired))
         self.witnesses.cuts.append(side)

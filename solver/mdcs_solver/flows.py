@@ -16,6 +16,7 @@ class Router:
 
     def __init__(self, instance: Instance) -> None:
         self.demand = instance.demand
+        self._caps = instance.caps
         self._empty = [room for arc in instance.arcs for room in (arc.weight, 0)]
         self._tails = [end for arc in instance.arcs for end in (arc.tail, arc.head)]
         self._leaving: list[list[tuple[int, int]]] = [[] for _ in range(instance.vertex_count)]
@@ -27,9 +28,9 @@ class Router:
 
     def without(self, failed: Iterable[int]) -> list[int]:
         room = self._empty.copy()
-        for element in failed:
+        for element, left in self._caps(failed).items():
             for arc in self._arcs_of[element]:
-                room[arc] = 0
+                room[arc] = left
         return room
 
     def load(self, room: list[int], flow: Flow) -> int:
@@ -39,10 +40,12 @@ class Router:
             room[2 * arc + 1] = amount
         return sum(room[half + 1] for half, _ in self._leaving[SOURCE])
 
-    def repaired(self, room: list[int], element: int) -> list[int]:
-        room = room.copy()
-        for arc in self._arcs_of[element]:
-            room[arc] = self._empty[arc]
+    def repaired(self, room: list[int], elements: Iterable[int], still: Iterable[int]) -> list[int]:
+        """The same flow, with all the room on these elements that the events in `still` leave."""
+        room, caps = room.copy(), self._caps(still)
+        for element in elements:
+            for arc in self._arcs_of[element]:
+                room[arc] = caps.get(element, self._empty[arc]) - room[arc + 1]
         return room
 
     def augment(self, room: list[int], wanted: int) -> tuple[int, list[int]]:

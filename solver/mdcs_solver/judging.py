@@ -9,7 +9,8 @@ from typing import Any
 
 from mdcs_solver import certificate, definition, theorem
 from mdcs_solver.flows import Router
-from mdcs_solver.instance import Fault, Instance, Poll
+from mdcs_solver.gadget import Gadgets
+from mdcs_solver.instance import Fault, Instance, Member, Poll
 
 # Theorem 2 has a constraint for each pair of cuts, so `auto` keeps it for small problems.
 _FEW_CUTS, _FEW_SETS, _FEW_COMPONENTS = 200, 2000, 200
@@ -17,7 +18,7 @@ _FEW_CUTS, _FEW_SETS, _FEW_COMPONENTS = 200, 2000, 200
 
 def judge(
     problem: Mapping[str, Any],
-    sets: Sequence[Sequence[str]],
+    sets: Sequence[Sequence[Member]],
     oracle: str,
     folder: Path | None,
     poll: Poll,
@@ -29,11 +30,14 @@ def judge(
     if oracle != "theorem2":
         judgement = definition.judge(instance, claim, poll, with_proof=folder is not None)
         verdicts["definition"] = judgement.faults
-    is_small = len(claim) <= _FEW_SETS and len(instance.elements) <= _FEW_COMPONENTS
-    if oracle in ("theorem2", "both") or (oracle == "auto" and is_small):
-        cuts = theorem.minimal_cuts(instance, poll, _FEW_CUTS if oracle == "auto" else None)
+    is_small = len(claim) <= _FEW_SETS and len(instance.events) <= _FEW_COMPONENTS
+    if oracle in ("theorem2", "both") or (
+        oracle == "auto" and is_small and not instance.has_groups
+    ):
+        gadgets = Gadgets(instance)
+        cuts = theorem.minimal_cuts(gadgets, poll, _FEW_CUTS if oracle == "auto" else None)
         if cuts is not None:
-            verdicts["theorem2"] = theorem.judge(instance, cuts, claim, poll)
+            verdicts["theorem2"] = theorem.judge(gadgets, cuts, [*map(gadgets.links, claim)], poll)
     if folder is not None and not any(verdicts.values()):
         proof = judgement.proof or []
         certificate.write(folder, problem, sets, judgement.witnesses, judgement.formula, proof)
@@ -41,7 +45,7 @@ def judge(
 
 
 def residual_flows(
-    problem: Mapping[str, Any], sets: Sequence[Sequence[str]], poll: Poll
+    problem: Mapping[str, Any], sets: Sequence[Sequence[Member]], poll: Poll
 ) -> list[Fraction | None]:
     """The maximum flow after each set has failed, or None where that meets the demand."""
     instance = Instance(problem)

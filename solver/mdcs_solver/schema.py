@@ -6,7 +6,9 @@ Each function raises ValueError, naming the field, unless its document is well f
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container
+from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 KINDS = ("link", "node", "generator")  # a generator is a link from the common source
@@ -15,7 +17,7 @@ _AMOUNT = re.compile(r"inf|[0-9]{1,2000}(\.[0-9]{1,2000})?")
 
 
 def check_problem(problem: Any) -> None:
-    _record(problem, "the problem", "name demand max_order sources sinks components")
+    _record(problem, "the problem", "name demand max_order sources sinks components", "groups")
     _require(type(problem["name"]) is str, "name", "text")
     demand, order = problem["demand"], problem["max_order"]
     _amount(demand, "demand")
@@ -29,18 +31,28 @@ def check_problem(problem: Any) -> None:
     parts = _list(problem["components"], "components")
     for part in parts:
         _component(part)
-    _distinct([part["id"] for part in parts], "the components' ids")
+    ids = [part["id"] for part in parts]
+    groups, known = _entries(problem, "groups"), set(ids)
+    for group in groups:
+        _group(group, known)
+    _distinct(ids + [group["id"] for group in groups], "the components' ids")
     _distinct([part["from"] for part in parts if part["kind"] == "node"], "the node components")
 
 
-def check_claim(claim: Any, ids: Iterable[str]) -> None:
+def check_claim(claim: Any, known: Container[Any]) -> list[list[Any]]:
+    """Returns the sets. A member is an id, or an id and a level, and has to be in `known`."""
     _record(claim, "the claim", "cut_sets")
-    known = set(ids)
+    sets = []
     for entry in _list(claim["cut_sets"], "cut_sets"):
-        _record(entry, "each set", "components")
-        for name in _list(entry["components"], "each set's components"):
-            _require(type(name) is str and name in known, "each member", "a component's id")
-        _distinct(entry["components"], "a set's members")
+        _record(entry, "each set", "components", "levels")
+        names, levels = _names(entry["components"], "a set's members"), entry.get("levels", {})
+        _require(type(levels) is dict and levels.keys() <= set(names), "levels", "of members")
+        for level in levels.values():
+            _amount(level, "each level of a set")
+        sets.append([(name, levels[name]) if name in levels else name for name in names])
+        for member in sets[-1]:
+            _require(member in known, "each member", "a component's id, at one of its levels")
+    return sets
 
 
 def check_witnesses(witnesses: Any, orders: list[int], vertices: int, arcs: int) -> None:
@@ -61,9 +73,8 @@ def check_witnesses(witnesses: Any, orders: list[int], vertices: int, arcs: int)
 
 
 def _component(part: Any) -> None:
-    _record(
-        part, "each component", "id kind from to directed capacity can_fail failure_probability"
-    )
+    keys = "id kind from to directed capacity can_fail failure_probability"
+    _record(part, "each component", keys, "levels")
     for key in "id", "from", "to":
         _require(type(part[key]) is str, f"each component's {key}", "text")
     of = f"of component {part['id']!r}"
@@ -72,14 +83,46 @@ def _component(part: Any) -> None:
     for key in "directed", "can_fail":
         _require(type(part[key]) is bool, f"{key} {of}", "true or false")
     _amount(part["capacity"], f"capacity {of}")
-    if (chance := part["failure_probability"]) is not None:
-        is_share = type(chance) in (int, float) and 0 <= chance <= 1
-        _require(is_share, f"failure_probability {of}", "null or from 0 to 1")
+    _chance(part["failure_probability"], f"failure_probability {of}")
+    levels = _entries(part, "levels")
+    for level in levels:
+        _record(level, f"each level {of}", "capacity probability")
+        _amount(level["capacity"], f"each level's capacity {of}")
+        _chance(level["probability"], f"each level's probability {of}")
+    steps = pairwise(Decimal(each["capacity"]) for each in [part, *levels])
+    _require(all(high > low for high, low in steps), f"levels {of}", "falling, from below the top")
+    _require(part["can_fail"] or not levels, f"can_fail {of}", "true, as it has levels")
 
 
-def _record(value: Any, field: str, keys: str) -> None:
-    fits = type(value) is dict and value.keys() == set(keys.split())
+def _group(group: Any, ids: set[str]) -> None:
+    _record(group, "each group", "id members failure_probability")
+    _require(type(group["id"]) is str, "each group's id", "text")
+    of = f"of group {group['id']!r}"
+    members = _names(group["members"], f"members {of}")
+    _require(ids.issuperset(members), f"members {of}", "components' ids")
+    _chance(group["failure_probability"], f"failure_probability {of}")
+
+
+def _chance(value: Any, field: str) -> None:
+    fits = value is None or (type(value) in (int, float) and 0 <= value <= 1)
+    _require(fits, field, "null or from 0 to 1")
+
+
+def _record(value: Any, field: str, keys: str, optional: str | None = None) -> None:
+    fits = type(value) is dict and value.keys() - {optional} == set(keys.split())
     _require(fits, field, f"an object with just these keys: {keys}")
+
+
+def _entries(record: dict[str, Any], key: str) -> list[Any]:
+    """A list that is left out when it is empty."""
+    _require(record.get(key) != [], key, "left out if there are none")
+    return _list(record.get(key, []), key)
+
+
+def _names(values: Any, field: str) -> list[str]:
+    _require(all(type(value) is str for value in _list(values, field)), field, "text")
+    _distinct(values, field)
+    return list(values)
 
 
 def _list(value: Any, field: str) -> list[Any]:

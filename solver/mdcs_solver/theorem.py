@@ -2,7 +2,8 @@
 
 For each cut C_k, the theorem's three conditions on D ⊆ C_k become pseudo-Boolean constraints, and
 their models are compared with the claim. The cuts are found by SAT, and ordered here, so the
-order that an engine gives to cuts of equal capacity plays no part.
+order that an engine gives to cuts of equal capacity plays no part. Levels come as the
+two-state links of `gadget`.
 
     $ mdcs verify examples/malinowski.csv -s s -t t -d 10 --oracle theorem2
 """
@@ -131,7 +132,9 @@ class _Conditions:
                 poll(status)
                 formula.require(kept(shared), d - capacity)
         if instance.max_order is not None:
-            formula.limit([(literal, 1) for literal in in_d.values()], instance.max_order)
+            # A component counts once: by its outermost link, without which no other one matters.
+            outermost = [(in_d[e], 1) for e in in_d if instance.events[e].milder is None]
+            formula.limit(outermost, instance.max_order)
 
         with sat.solver_for(formula.clauses) as solver:
             while (true := sat.model(solver, poll, status)) is not None:
@@ -154,8 +157,9 @@ class _Conditions:
             earlier = _label(instance, short[0], cuts[short[0]])
             reason = f"breaks Condition 3 in {label}: it brings {earlier} below the demand"
         else:
-            name = instance.elements[min(members, key=self._weights.__getitem__)].name
-            reason = f"breaks Condition 2 in {label}: {name} is not needed"
+            # Links that tie are capped at the demand, and of those the innermost is first.
+            least = min(sorted(members), key=self._weights.__getitem__)
+            reason = f"breaks Condition 2 in {label}: {instance.surplus(least)}"
         return instance.fault(kind, members, reason)
 
     def _phi(self, elements: Members) -> int:
@@ -163,7 +167,7 @@ class _Conditions:
 
 
 def _label(instance: Instance, k: int, cut: Members) -> str:
-    return f"C{k + 1} = {{{', '.join(instance.names(cut))}}}"
+    return f"C{k + 1} = {{{', '.join(map(instance.name, sorted(cut)))}}}"
 
 
 def _leaving(instance: Instance, side: set[int]) -> Members:

@@ -15,7 +15,7 @@ class Witnesses:
 
     flows: list[Flow] = field(default_factory=list)
     cuts: list[list[int]] = field(default_factory=list)  # the vertices on the source's side
-    # For each member in increasing order: a flow that uses no other member.
+    # For each member in increasing order: a flow that fits once that member is one level higher.
     spares: list[list[int]] = field(default_factory=list)
 
 
@@ -28,9 +28,9 @@ def formal_faults(instance: Instance, claim: Sequence[Members]) -> Iterator[tupl
         elif not members:
             yield place, instance.fault("carries_demand", members, "is empty")
         elif not members <= failing:
-            name = instance.names(members - failing)[0]
+            name = instance.name(min(members - failing))
             yield place, instance.fault("cannot_fail", members, f"holds {name}, which cannot fail")
-        elif instance.max_order is not None and len(members) > instance.max_order:
+        elif instance.max_order is not None and instance.order(members) > instance.max_order:
             reason = f"has more than {instance.max_order} components"
             yield place, instance.fault("above_max_order", members, reason)
         seen.add(members)
@@ -40,37 +40,38 @@ def unsupported(
     instance: Instance, claim: Sequence[Members], witnesses: Witnesses, poll: Poll
 ) -> Iterator[Fault]:
     """The sets whose witnesses do not hold."""
-    used = []
+    obstacles = []
     for flow in witnesses.flows:
         poll("checking the witnesses")
-        used.append(_elements_used(instance, flow))
+        obstacles.append(instance.obstacles(flow) if _meets_demand(instance, flow) else None)
     for members, side, spares in zip(claim, witnesses.cuts, witnesses.spares, strict=True):
         poll("checking the witnesses")
         if not _falls_short(instance, members, set(side)):
             yield instance.fault("bad_witness", members, "has no cut that falls short of d")
         for member, spare in zip(sorted(members), spares, strict=True):
-            elements = used[spare]
-            if elements is None or not elements & members <= {member}:
-                reason = f"has no flow to show that {instance.elements[member].name} is needed"
+            barred, milder = obstacles[spare], instance.events[member].milder
+            if barred is None or not barred & members <= {member} or milder in barred:
+                reason = f"has no flow to show that {instance.name(member)} is needed"
                 yield instance.fault("bad_witness", members, reason)
 
 
 def _falls_short(instance: Instance, failed: Members, side: set[int]) -> bool:
+    caps = instance.caps(failed)
     crossing = [
-        weight
+        caps.get(element, weight)
         for tail, head, weight, element in instance.arcs
-        if tail in side and head not in side and element not in failed
+        if tail in side and head not in side
     ]
     return SOURCE in side and SINK not in side and sum(crossing) < instance.demand
 
 
-def _elements_used(instance: Instance, flow: Flow) -> Members | None:
-    """None unless this is a flow of d from source to sink within the capacities."""
+def _meets_demand(instance: Instance, flow: Flow) -> bool:
+    """Whether this is a flow of d from source to sink within the capacities."""
     surplus = Counter({SOURCE: instance.demand, SINK: -instance.demand})
     for index, amount in dict(flow).items():
         arc = instance.arcs[index]
         if not 0 <= amount <= arc.weight:
-            return None
+            return False
         surplus[arc.tail] -= amount
         surplus[arc.head] += amount
-    return None if any(surplus.values()) else frozenset(instance.arcs[i].element for i, _ in flow)
+    return not any(surplus.values())

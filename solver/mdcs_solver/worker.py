@@ -36,13 +36,23 @@ class LostError(Exception):
     """The process could not be started, or ended without an answer."""
 
 
-def run(task: Callable[..., T], arguments: tuple[Any, ...], poll: Poll) -> T:
-    """`task(*arguments, poll)` in the other process. If `poll` raises here, that is killed."""
+def run(
+    task: Callable[..., T],
+    arguments: tuple[Any, ...],
+    poll: Poll,
+    started: Callable[[int], None] = lambda _pid: None,
+) -> T:
+    """`task(*arguments, poll)` in the other process. If `poll` raises here, that is killed.
+
+    `started` is given the id of that process, so that `poll` can count its memory.
+    """
     status, start = "starting the oracle", time.monotonic()
     poll(status)
     worker = _available()
     try:
         worker.send((task, arguments))
+        if worker.process:
+            started(worker.process.pid)
         while True:
             try:
                 kind, content = worker.replies.get(timeout=_POLL_INTERVAL)

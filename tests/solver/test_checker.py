@@ -251,7 +251,7 @@ def test_the_definition_oracle_finds_each_kind_of_fault():
 
 def test_the_definition_oracle_does_not_trust_its_own_flows():
     class Blind(definition.Router):
-        def repaired(self, room, element):
+        def repaired(self, room, elements, still):
             return self.without([])
 
     with patch.object(definition, "Router", Blind):
