@@ -124,8 +124,8 @@ def test_command_line(cli, file):
     assert json.loads(cli("verify", "--claim=result.json", "--format=json").stdout)["verified"]
     assert "{1} is missing" in cli("verify", *PAPER_ARGS, "--claim", file("6"), code=1).stdout
     assert "line 2" in cli("verify", *PAPER_ARGS, "--claim", file("6\n4 99"), code=2).stderr
-    newer = file('{"format_version": 2, "cut_sets": []}')
-    assert "format version 2" in cli("verify", *PAPER_ARGS, "--claim", newer, code=2).stderr
+    newer = file('{"format_version": 3, "cut_sets": []}')
+    assert "format version 3" in cli("verify", *PAPER_ARGS, "--claim", newer, code=2).stderr
 
 
 def test_a_time_limit_is_undecided(cli, file, tmp_path):
@@ -196,8 +196,8 @@ class TestCertificate:
 
     def test_a_newer_version_is_refused_by_name(self, folder, cli):
         cli("recheck", folder)
-        self.edit(folder / "problem.json", lambda p: p.update(format_version=2))
-        assert "format version 2" in cli("recheck", folder, code=2).stderr
+        self.edit(folder / "problem.json", lambda p: p.update(format_version=3))
+        assert "format version 3" in cli("recheck", folder, code=2).stderr
 
     def test_an_existing_folder_is_left_alone(self, folder):
         with pytest.raises(mdcs.InputError, match="already exists"):
