@@ -14,6 +14,7 @@ from mdcs._cli.options import (
     ALL_FORMATS,
     Question,
     engine_option,
+    jobs_option,
     limit_options,
     output_options,
     problem_options,
@@ -107,6 +108,7 @@ def recheck(folder: str, format: str, output: str | None) -> None:
 @click.option("--junit", metavar="FILE", callback=writable, help="Write JUnit XML too.")
 @click.option("--save-to", default="disagreements", metavar="DIR", help="Where shrunk cases go.")
 @click.option("--time-limit", default=60.0, metavar="S", help="For each engine and verification.")
+@jobs_option
 @output_options(*ALL_FORMATS)
 def validate(
     question: Question,
@@ -117,6 +119,7 @@ def validate(
     junit: str | None,
     save_to: str,
     time_limit: float,
+    jobs: int | None,
     format: str,
     output: str | None,
 ) -> None:
@@ -137,6 +140,7 @@ def validate(
         as_printed=as_printed,
         save_to=save_to,
         time_limit=time_limit,
+        jobs=jobs,
         progress=console.progress,
     )
     if junit:

@@ -46,6 +46,20 @@ def false_statements(
         check()
         if figure is not None and flow is not None and not _agrees(figure, flow):
             yield _wrong("residual_flow", figure, nearest_decimal(flow)[0], names)
+    system = system_of(problem)
+    intact = {part.id: part.capacity for part in system.components}
+    taken_out = {group.id: group.members for group in system.groups}
+    for place, vector in stated.vectors.items():
+        check()
+        names = stated.sets[place]
+        if not isinstance(vector, dict) or vector.keys() != intact.keys():
+            yield Fault("wrong_figure", tuple(names), "has a vector of other components")
+            continue
+        true = intact | {each[0]: Decimal(each[1]) for each in names if isinstance(each, tuple)}
+        for name in (each for each in names if isinstance(each, str)):
+            true |= dict.fromkeys(taken_out.get(name, [name]), Decimal(0))
+        if wrong := [name for name in true if not _agrees(vector[name], true[name])]:
+            yield _wrong(f"capacity of {wrong[0]}", vector[wrong[0]], true[wrong[0]], names)
 
 
 def false_counts(stated: Statement) -> Iterator[Fault]:

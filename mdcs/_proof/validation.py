@@ -14,22 +14,28 @@ from mdcs._engines.choice import ENGINES
 from mdcs._errors import InputError, LimitError, require_choice, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._limits import Limits, Progress
+from mdcs._model.gadget import with_gadgets
 from mdcs._model.problem import Problem, system_of
 from mdcs._model.reduction import reduce_problem
 from mdcs._numbers import EXACT, counted, spelled
 from mdcs._paper.algorithms import minimal_d_cut_sets
 from mdcs._paper.minimal_cuts import minimal_cuts
 from mdcs._proof.brute_force import brute_force
-from mdcs._proof.specimens import FAMILIES, Specimen, random_specimen
+from mdcs._proof.sharing import shared
+from mdcs._proof.specimens import FAMILIES, WITH_GROUPS, Specimen, random_specimen
 from mdcs._proof.verification import verify_within
+from mdcs._results.cut_sets import listing_of
+from mdcs._results.members import member_of
 from mdcs._solving import solve_within
 from mdcs._text import braces, document, format_rows, printable
+from mdcs_solver.gadget import WHY_NOT_GROUPS
+from mdcs_solver.instance import Member, id_of, spelling
 
 AS_PRINTED = "as-printed"
 _SHARES = ("0.25", "0.6", "1")
 _SAVED = 5  # disagreements that are shrunk and saved; more would only repeat them
 
-Answer = list[tuple[str, ...]]
+Answer = list[tuple[Member, ...]]
 
 
 class _Disagreement(NamedTuple):
@@ -46,7 +52,9 @@ class _Case:
     brute_forced: int = 0
     undecided: int = 0
     seconds: float = 0
-    disagreement: dict[str, Any] | None = None
+    engines: set[str] = field(default_factory=set)  # those that took it
+    found: tuple[Specimen, _Disagreement] | None = None
+    disagreement: dict[str, Any] | None = None  # what was found, as it is reported
 
 
 @dataclass
@@ -123,14 +131,19 @@ def validate(
     as_printed: bool = False,
     save_to: FilePath | None = None,
     time_limit: float | None = 60,
+    jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Validation:
     """Set every engine against both oracles and brute force, at several demands.
+
+    An engine or an oracle that does not take a problem is passed over.
 
     Parameters
     ----------
     networks
         How many random networks to draw, or your own problems.
+    seed
+        Each seed gives other networks.
     families
         The families to draw from; by default all.
     as_printed
@@ -139,32 +152,51 @@ def validate(
         A folder for disagreements, each shrunk to a small network.
     time_limit
         Seconds for each engine and each verification. What passes it counts as undecided.
+    jobs
+        How many processes share a long run; by default one for each core.
+    progress
+        Called now and then with a line that says how far the run is.
+
+    Returns
+    -------
+    Validation
+        Its ``passed`` is true if everything was decided and nothing disagreed.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or ``as_printed`` meets groups.
+
+    Examples
+    --------
+    >>> import mdcs
+    >>> run = mdcs.validate(4, families=["levels", "groups"])
+    >>> run.passed, [row["networks"] for row in run.to_rows()]
+    (True, [2, 2])
     """
     engines = [AS_PRINTED] if as_printed else list(ENGINES)
-    Limits(time_limit=time_limit)
+    jobs = Limits(jobs, time_limit).jobs
     if isinstance(networks, int):
         require_count("--networks", networks)
         for family in families:
             require_choice("--family", family, FAMILIES)
-        total, specimens = networks, _drawn(networks, list(families or FAMILIES), seed)
+        usual = [family for family in FAMILIES if not (as_printed and family in WITH_GROUPS)]
+        specimens = list(_drawn(networks, list(families or usual), seed))
     else:
-        total, specimens = len(networks), (("own", Specimen.of(each)) for each in networks)
+        specimens = [("own", Specimen.of(each)) for each in networks]
+    if as_printed and any(specimen.groups for _, specimen in specimens):
+        raise InputError(f"Algorithm 2 does not apply: {WHY_NOT_GROUPS}. Leave out --as-printed.")
 
-    run = Validation(engines)
-    judge = _Judge(engines, time_limit)
-    for number, (group, specimen) in enumerate(specimens, 1):
+    def report(done: int) -> None:
         if progress:
-            progress(f"network {number:,} of {total:,}")
-        case, start = _Case(group, specimen.name), time.monotonic()
-        run._cases.append(case)
-        for variant in _at_several_demands(specimen):
-            case.demands += 1
-            if found := judge.disagreement(variant, case):
-                folder = save_to if len(run._disagreements) < _SAVED else None
-                case.disagreement = _reported(judge, variant, found, folder)
-                break
-        case.seconds = time.monotonic() - start
-    return run
+            progress(f"network {min(done + 1, len(specimens)):,} of {len(specimens):,}")
+
+    judge = _Judge(engines, time_limit)
+    cases = shared(judge.case, specimens, jobs, report)
+    for number, case in enumerate(case for case in cases if case.found):
+        assert case.found
+        case.disagreement = _reported(judge, *case.found, save_to if number < _SAVED else None)
+    return Validation([name for name in engines if any(name in c.engines for c in cases)], cases)
 
 
 @dataclass
@@ -172,11 +204,26 @@ class _Judge:
     engines: Sequence[str]
     time_limit: float | None
 
+    def case(self, drawn: tuple[str, Specimen]) -> _Case:
+        group, specimen = drawn
+        case, start = _Case(group, specimen.name), time.monotonic()
+        for variant in _at_several_demands(specimen):
+            case.demands += 1
+            if found := self.disagreement(variant, case):
+                case.found = variant, found
+                break
+        case.seconds = time.monotonic() - start
+        return case
+
     def disagreement(self, specimen: Specimen, case: _Case) -> _Disagreement | None:
         problem = specimen.problem()
-        answers: dict[tuple[tuple[str, ...], ...], str] = {}  # equal answers are judged once
+        answers: dict[tuple[tuple[Member, ...], ...], str] = {}  # equal answers are judged once
+        network = reduce_problem(problem).network
         try:
             for engine in self.engines:
+                if engine != AS_PRINTED and ENGINES[engine].refusal(network):
+                    continue
+                case.engines.add(engine)
                 try:
                     answers.setdefault(tuple(self.answer(problem, engine)), engine)
                 except LimitError:
@@ -184,11 +231,11 @@ class _Judge:
             truth = brute_force(problem)
             case.brute_forced += truth is not None
             for answer, engine in answers.items():
-                verdict = verify_within(problem, answer, self._limits(), "both")
+                verdict = verify_within(problem, answer, self._limits(), _oracles(problem))
                 if verdict.faults:
                     return _Disagreement(engine, verdict.faults[0].message)
                 if truth is not None and (odd := truth ^ set(map(frozenset, answer))):
-                    sample = braces(min(map(sorted, odd)))
+                    sample = braces(min(sorted(map(spelling, members)) for members in odd))
                     return _Disagreement(engine, f"brute force and the oracles differ on {sample}.")
             case.sets += max(map(len, answers), default=0)
         except LimitError:
@@ -197,17 +244,25 @@ class _Judge:
 
     def answer(self, problem: Problem, engine: str) -> Answer:
         if engine != AS_PRINTED:
-            return [each.components for each in solve_within(problem, engine, self._limits())]
+            listing = listing_of(solve_within(problem, engine, self._limits()))
+            members = list(map(member_of, listing.events))
+            return [tuple(members[event] for event in row) for row in listing.rows()]
         reduction = reduce_problem(problem, capped=False)
-        cuts = minimal_cuts(reduction.network, self._limits().check)
+        gadgets = with_gadgets(reduction.network)
+        cuts = minimal_cuts(gadgets.network, self._limits().check)
+        sets = minimal_d_cut_sets(cuts, reduction.network.demand, as_printed=True)
         return [
-            tuple(reduction.components[member].id for member in failed)
-            for _, failed in minimal_d_cut_sets(cuts, reduction.network.demand, as_printed=True)
-            if len(failed) <= (problem.max_order or len(failed))
+            tuple(member_of(reduction.events[event]) for event in events)
+            for events in (gadgets.events(failed) for _, failed in sets)
+            if len(events) <= (problem.max_order or len(events))
         ]
 
     def _limits(self) -> Limits:
         return Limits(time_limit=self.time_limit)
+
+
+def _oracles(problem: Problem) -> str:
+    return "definition" if system_of(problem).groups else "both"
 
 
 def _drawn(count: int, families: list[str], seed: int) -> Iterator[tuple[str, Specimen]]:
@@ -266,9 +321,15 @@ def _shrunk(
 def _saved(judge: _Judge, specimen: Specimen, engine: str, folder: Path) -> str:
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{Path(specimen.name).name}.csv"
-    command = f"mdcs verify {specimen.save(path)} --oracle both"
+    command = f"mdcs verify {specimen.save(path)} --oracle {_oracles(specimen.problem())}"
     if engine == AS_PRINTED:
-        rows = [{"components": names} for names in judge.answer(specimen.problem(), engine)]
+        rows = [
+            {
+                "components": list(map(id_of, members)),
+                "levels": dict(each for each in members if isinstance(each, tuple)),
+            }
+            for members in judge.answer(specimen.problem(), engine)
+        ]
         write_text(path.with_suffix(".jsonl"), format_rows(rows, "jsonl"))
         command += f" --claim {shlex.quote(str(path.with_suffix('.jsonl')))}"
     else:

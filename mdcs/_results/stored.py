@@ -33,6 +33,7 @@ _CSV_HEADER = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _CSV_FIGURES = ("order", "residualflow", "formatversion")
+_VECTOR = "capacity:"  # and an id: a column of the sets as capacity vectors
 _TOTALS = ("demand", "max_flow", "max_order", "count", "count_by_order", "listed")
 
 
@@ -42,6 +43,7 @@ class Entry(NamedTuple):
     order: Any = None
     residual_flow: Any = None
     levels: dict[str, Any] | None = None  # None in a table or text, where a name holds its level
+    vector: Any = None
 
 
 @dataclass
@@ -103,7 +105,7 @@ class Claim:
         if isinstance(self.result, dict):
             _note_totals(stated, self.result)
             stated.problem = self.problem if "problem" in self.result else None
-        for place, names, order, residual_flow, levels in self._entries(known, stated):
+        for place, names, order, residual_flow, levels, vector in self._entries(known, stated):
             try:
                 if not names:
                     raise InputError("the set has no components. Fill them in, or delete it.")
@@ -112,6 +114,8 @@ class Claim:
                 )
             except InputError as error:
                 raise InputError(f"{self.document.name}, {place}: {error}") from None
+            if vector is not None:
+                stated.vectors[len(stated.sets)] = vector
             stated.sets.append(members)
             stated.orders.append(order)
             stated.residual_flows.append(residual_flow)
@@ -141,18 +145,20 @@ class Claim:
             raise InputError(
                 f'{self.document.name}, {place}: these are no levels. Write them like {{"4": 3}}.'
             )
-        return Entry(place, names, figures.get("order"), figures.get("residual_flow"), levels)
+        order, flow, vector = map(figures.get, ("order", "residual_flow", "vector"))
+        return Entry(place, names, order, flow, levels, vector)
 
     def _csv_entries(self, separator: str) -> Iterator[Entry]:
-        document = self.document
+        document, mark = self.document, "." if separator == "," else ","
         rows = (
             (line, [cell.strip() for cell in row])
             for line, row in numbered_rows(document, separator)
         )
         header = next((row for _, row in rows if "component1" in map(columns.key, row)), [])
-        keys = [columns.key(name) for name in header]
+        keys = [name if name.startswith(_VECTOR) else columns.key(name) for name in header]
+        vector_keys = [key for key in keys if key.startswith(_VECTOR)]
         for name, key in zip(header, keys, strict=True):
-            if key and key not in _CSV_FIGURES and not re.fullmatch(r"component\d+", key):
+            if key and key not in _CSV_FIGURES and not re.match(rf"component\d+$|{_VECTOR}", key):
                 document.account.pass_over(document.name, name, columns.is_harmless(name))
             elif key and keys.count(key) > 1:
                 raise document.error(None, f"two columns are named {quoted(name)}. Rename one.")
@@ -164,9 +170,15 @@ class Claim:
             names = [c for key, c in cells.items() if c and re.fullmatch(r"component\d+", key)]
             order, flow = cells.get("order", ""), cells.get("residualflow", "")
             if any(row) and row != header and (names or order.lower() != INCOMPLETE):
-                flow = flow if separator == "," else flow.replace(",", ".")
+                flow = flow.replace(mark, ".")
+                vector = {
+                    key.removeprefix(_VECTOR): cells.get(key, "").replace(mark, ".")
+                    for key in vector_keys
+                }
                 names = [from_csv_cell(name) for name in names]
-                yield Entry(f"line {line}", names, order or None, flow or None)
+                yield Entry(
+                    f"line {line}", names, order or None, flow or None, None, vector or None
+                )
 
     def _line_entries(self, known: Roster, stated: Statement) -> Iterator[Entry]:
         for number, line in enumerate(map(str.strip, self.document.text.split("\n")), 1):
