@@ -2,10 +2,13 @@
 
 import json
 import math
+from decimal import Decimal
 
 import networkx as nx
 
 import mdcs
+from mdcs._model.network import Group, Level
+from mdcs._readers.formats.networkx_graph import as_network
 from support import grid
 
 ODD = [
@@ -34,11 +37,27 @@ def odd_network(tag):
     return nx.relabel_nodes(graph, {6: "v'\"\\${}"})
 
 
+def derated(tag, groups=True, demand=6):
+    """The odd grid with levels, some without 0, and with groups that overlap."""
+    graph = odd_network(tag)
+    graph.edges[1, 2]["can_fail"] = False
+    network = as_network(graph)
+    for number, levels in (0, (3, 1, 0)), (1, (2,)), (4, ("2.5", 0)), (8, (3, 1)), (15, (2, 0)):
+        lower = tuple(Level(Decimal(level), 1 / 16) for level in levels)
+        network._links[number] = network._links[number]._replace(levels=lower)
+    if groups:
+        network._groups = [
+            Group("it's, a duct", (ODD[0], ODD[3], graph.edges[1, 2]["id"]), 1 / 8),
+            Group("flood", (ODD[3], ODD[8], "node:9"), 1 / 4),
+        ]
+    return mdcs.solve(mdcs.define_problem(network, 0, 11, demand, max_order=3))
+
+
 def solved(graph, demand, **options):
     return mdcs.minimal_d_cut_sets(graph, 0, 11, demand, **options)
 
 
-def dump(db, tag):
+def dump(db, tag, version=1):
     """Every node and relationship of the tagged networks, without the absent properties."""
     own = "(n:Network) WHERE n.name STARTS WITH $tag MATCH"
     analyses = "(n)<-[:OF_NETWORK]-(a:Analysis)"
@@ -51,6 +70,13 @@ def dump(db, tag):
         f"{analyses}<-[:FOUND_BY]-(x:CutSet) RETURN x",
         f"{analyses}<-[:FOUND_BY]-(x:CutSet)-[:INCLUDES]->(c) RETURN x.id AS id, c.name AS other",
     ]
+    if version > 1:
+        queries += [
+            f"{analyses}-[:LETS_FAIL]->(x)-[:TAKES_OUT]->(c) RETURN x, c.id AS other",
+            f"{analyses}-[r:LETS_FAIL]->(x) RETURN x.id AS id, r.events AS e, r.takes_out AS t",
+            f"{analyses}<-[:FOUND_BY]-(x:CutSet)-[r:INCLUDES]->(c) "
+            "RETURN x.id AS id, c.id AS other, r.level AS level, r.level_exact AS exact",
+        ]
 
     def present(value):
         is_node = isinstance(value, dict)

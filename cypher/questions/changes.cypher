@@ -1,4 +1,5 @@
 // The sets that one of two analyses has and the other lacks, matched by their components' names.
+// Levels count: {4@3} and {4} are different sets.
 // $analysis (analysis): the id of the analysis to start from
 // $other (analysis): the id of the analysis to compare with it
 // $limit (integer, default 20): the most rows to return

@@ -2,7 +2,7 @@
 // $analysis (analysis): the id of the analysis
 // $limit (integer, default 20): the most rows to return
 MATCH (a:Analysis {id: $analysis, finished: true})<-[:FOUND_BY]-(s:CutSet)
-WITH s.size AS size, s.components AS names
+WITH s.size AS size, coalesce(s.names, s.components) AS names
 UNWIND names AS first
 UNWIND names AS second
 WITH size, first, second

@@ -1,4 +1,4 @@
-// Neo4j's constraints and indexes, format version 1. Running this again changes nothing.
+// Neo4j's constraints and indexes, for every format version. Running this again changes nothing.
 // `mdcs export --db` runs it. After an offline import, run it yourself.
 CREATE CONSTRAINT mdcs_schema IF NOT EXISTS FOR (n:MdcsSchema) REQUIRE n.id IS UNIQUE;
 CREATE CONSTRAINT mdcs_network IF NOT EXISTS FOR (n:Network) REQUIRE n.id IS UNIQUE;

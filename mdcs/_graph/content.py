@@ -4,72 +4,29 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from hashlib import sha256
 from typing import Any, NamedTuple
 
 from mdcs._errors import InputError, quoted
+from mdcs._graph import tables
+from mdcs._graph.shared_risks import SharedRisks
+from mdcs._graph.tables import LIST_SEPARATOR, Rows, Table
 from mdcs._limits import Progress
-from mdcs._model.problem import plain_data, requirement_of, system_of
+from mdcs._model.problem import format_version_of, plain_data, requirement_of, system_of
+from mdcs._model.system import Component, Event, events_of
 from mdcs._numbers import EXACT, spelled
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.listing import rows_of
-from mdcs._text import FORMAT_VERSION, to_json
+from mdcs._text import to_json
 
 MAX_SETS = 1_000_000
 _BATCH_SECONDS = 1  # so that a run with a time limit keeps most of its work
-LIST_SEPARATOR = "\x1f"  # between the names of a list, in the CSV files that databases load
-
-
-class Table(NamedTuple):
-    """A label, or a relationship type whose rows are the ids of its two ends."""
-
-    name: str
-    columns: dict[str, str]  # with their types, as Neo4j's import spells them
-    ends: tuple[str, str] | None = None
-
-
-def _nodes(label: str, columns: str) -> Table:
-    typed = (column.partition(":") for column in f"id {columns}".split())
-    return Table(label, {name: kind or "string" for name, _, kind in typed})
-
-
-def _edges(name: str, start: Table, end: Table) -> Table:
-    return Table(name, {"tail": "string", "head": "string"}, (start.name, end.name))
-
-
-SCHEMA = _nodes("MdcsSchema", "format_version:long")
-NETWORK = _nodes("Network", "name")
-VERTEX = _nodes("Vertex", "name")
-COMPONENT = _nodes(
-    "Component",
-    "name kind directed:boolean capacity:double capacity_exact failure_probability:double",
-)
-ANALYSIS = _nodes(
-    "Analysis",
-    "format_version:long sources:string[] sinks:string[] demand:double demand_exact "
-    "max_flow:double max_flow_exact max_order:long complete:boolean complete_to_order:long "
-    "set_count:long verified:boolean finished:boolean",
-)
-CUT_SET = _nodes(
-    "CutSet",
-    "signature place:long size:long components:string[] residual_flow:double residual_flow_exact "
-    "shortfall:double probability:double",
-)
-IN_NETWORK = _edges("IN_NETWORK", VERTEX, NETWORK)
-STARTS_AT = _edges("STARTS_AT", COMPONENT, VERTEX)
-ENDS_AT = _edges("ENDS_AT", COMPONENT, VERTEX)
-OF_NETWORK = _edges("OF_NETWORK", ANALYSIS, NETWORK)
-LETS_FAIL = _edges("LETS_FAIL", ANALYSIS, COMPONENT)
-FOUND_BY = _edges("FOUND_BY", CUT_SET, ANALYSIS)
-INCLUDES = _edges("INCLUDES", CUT_SET, COMPONENT)
-
-Rows = Sequence[Sequence[Any]]
 
 
 class Batch(NamedTuple):
     sets: Rows  # of CUT_SET
-    members: list[list[str]]  # the ids of each set's components
+    members: list[tuple[int, ...]]  # of each set, as places in `Content.inclusions`
 
 
 class Content:
@@ -82,14 +39,19 @@ class Content:
         self.count, self.complete = cut_sets.count, cut_sets.complete
         self._cut_sets = cut_sets
         self._problem = problem = cut_sets.problem
-        parts = system_of(problem).components
+        self.version = format_version_of(problem)
+        system = system_of(problem)
+        parts = system.components
         ends = (end for part in parts for end in (part.tail, part.head))
         self._vertices = list(
             dict.fromkeys([*ends, *requirement_of(problem).sources, *requirement_of(problem).sinks])
         )
-        for name in [*self._vertices, *(part.id for part in parts)]:
+        for name in [*self._vertices, *(part.id for part in parts + system.groups)]:
             if not name or LIST_SEPARATOR in name:
                 raise InputError(f"The name {quoted(name)} cannot be stored. Rename it.")
+        levels = {event.id for event in system.events if event.capacity}
+        for name in levels.intersection(part.id for part in parts + system.groups):
+            raise InputError(f"{quoted(name)} is both a component and a level. Rename the former.")
 
         links = [(c.id, c.tail, c.head, c.directed, c.capacity) for c in parts if not c.is_node]
         self.network_id = _digest(problem.name, sorted(links))
@@ -100,49 +62,68 @@ class Content:
         self.analysis_id = _digest(
             plain_data(problem), cut_sets.complete_to_order, listed.hexdigest()
         )[:16]
+        # Another analysis may give the same name other members, so a group is not shared.
+        for group in system.groups:
+            self._component_id[group.id] = group_prefix(self.analysis_id) + _digest(group.id)
+        self.set_table = tables.CUT_SET.in_version(self.version)
+        self.inclusion_table = tables.INCLUDES.in_version(self.version)
+        # By event: a row of INCLUDES, without its set.
+        self.inclusions = [
+            (self._component_id[e.component.id], *(_both(e.capacity) if self.version > 1 else ()))
+            for e in listing_of(cut_sets).events
+        ]
 
     def frame(
         self, verified: bool | None = None, finished: bool = False
     ) -> list[tuple[Table, Rows]]:
-        """Everything but the sets: nodes first, then relationships."""
+        """Everything but the sets. A relationship comes after its two ends."""
         problem, network, analysis = self._problem, self.network_id, self.analysis_id
+        system, (sources, sinks) = system_of(problem), requirement_of(problem)
         vertex = {name: _digest(network, name) for name in self._vertices}
-        parts = [(self._component_id[part.id], part) for part in system_of(problem).components]
-        components = [
-            (key, c.id, c.kind, c.directed, *_both(c.capacity), c.failure_probability)
-            for key, c in parts
+        key, parts, groups = self._component_id, system.components, system.groups
+        components: list[tuple[Any, ...]] = [
+            (key[c.id], c.id, c.kind, c.directed, *_both(c.capacity), c.failure_probability)
+            for c in parts
+        ]
+        components += [
+            (key[g.id], g.id, g.kind, None, None, None, g.failure_probability) for g in groups
         ]
         facts = (
-            *(
-                analysis,
-                FORMAT_VERSION,
-                list(requirement_of(problem).sources),
-                list(requirement_of(problem).sinks),
-            ),
+            *(analysis, self.version, list(sources), list(sinks)),
             *(*_both(problem.demand), *_both(problem.max_flow), problem.max_order),
             *(self.complete, self._cut_sets.complete_to_order, self.count),
             *(verified, finished),
         )
+        failing = [
+            (analysis, key[part.id], *(_ways_to_fail(part) if self.version > 1 else ()))
+            for part in system.failing
+        ]
+        taken = [(key[group.id], key[member]) for group in groups for member in group.members]
         return [
-            (SCHEMA, [("mdcs", FORMAT_VERSION)]),
-            (NETWORK, [(network, problem.name)]),
-            (VERTEX, [(key, name) for name, key in vertex.items()]),
-            (COMPONENT, components),
-            (ANALYSIS, [facts]),
-            (OF_NETWORK, [(analysis, network)]),
-            (IN_NETWORK, [(key, network) for key in vertex.values()]),
-            (STARTS_AT, [(key, vertex[part.tail]) for key, part in parts]),
-            (ENDS_AT, [(key, vertex[part.head]) for key, part in parts]),
-            (LETS_FAIL, [(analysis, key) for key, part in parts if part.can_fail]),
+            (tables.SCHEMA, [("mdcs", self.version)]),
+            (tables.NETWORK, [(network, problem.name)]),
+            (tables.VERTEX, [(vertex[name], name) for name in vertex]),
+            # Before its groups, so that an interrupted export leaves none that cannot be deleted.
+            (tables.ANALYSIS, [facts]),
+            (tables.OF_NETWORK, [(analysis, network)]),
+            (tables.COMPONENT, components),
+            (tables.IN_NETWORK, [(each, network) for each in vertex.values()]),
+            (tables.STARTS_AT, [(key[part.id], vertex[part.tail]) for part in parts]),
+            (tables.ENDS_AT, [(key[part.id], vertex[part.head]) for part in parts]),
+            (tables.LETS_FAIL.in_version(self.version), failing),
+            *([(tables.TAKES_OUT, taken)] if taken else []),
         ]
 
     def batches(self, memberships: int, progress: Progress, after: int = 0) -> Iterator[Batch]:
         """The sets after this place, in batches of up to about this many INCLUDES relationships."""
         listing, demand = listing_of(self._cut_sets), self._problem.demand
-        keys = [self._component_id[name] for name in listing.ids]
-        chances = [part.failure_probability for part in listing.reduction.components]
+        events, ids = listing.events, listing.ids
+        chances = list(map(_chance_at_or_below, events))
+        marks = list(map(_mark, events))
+        implied = list(map(_implied_by, events))
+        risks = SharedRisks(listing)
         sets: list[tuple[Any, ...]] = []
-        members: list[list[str]] = []
+        members: list[tuple[int, ...]] = []
         place = size = 0
         due = time.monotonic() + _BATCH_SECONDS
         for order, whole in listing.blocks():
@@ -153,18 +134,24 @@ class Content:
             progress(f"exporting set {place + 1:,} of {self.count:,}")
             flows = listing.residual_flows(block, order)
             for row, flow in zip(rows_of(block, order), flows, strict=True):
-                names = [listing.ids[member] for member in row]
-                signature = sha256(LIST_SEPARATOR.join(sorted(names)).encode()).hexdigest()[:24]
+                marked = LIST_SEPARATOR.join(sorted([marks[member] for member in row]))
+                signature = sha256(marked.encode()).hexdigest()[:24]
                 known = sorted(q for member in row if (q := chances[member]) is not None)
                 place += 1
-                sets.append(
-                    (
-                        *(f"{self.analysis_id}-{signature}", signature, place, order, names),
-                        *(*_both(flow), float(EXACT.subtract(demand, flow))),
-                        math.prod(known) if len(known) == order else None,
-                    )
+                values: tuple[Any, ...] = (
+                    *(f"{self.analysis_id}-{signature}", signature, place, order),
+                    [ids[member] for member in row],
+                    *(*_both(flow), float(EXACT.subtract(demand, flow))),
+                    math.prod(known) if len(known) == order else None,
                 )
-                members.append([keys[member] for member in row])
+                if self.version > 1:
+                    values += (
+                        [events[member].component.id for member in row],
+                        [name for member in row for name in implied[member]],
+                        risks.needed_by(row) or None,
+                    )
+                sets.append(values)
+                members.append(row)
                 if (size := size + order) >= memberships or time.monotonic() > due:
                     yield Batch(sets, members)
                     sets, members, size = [], [], 0
@@ -175,11 +162,38 @@ class Content:
     def tables_of(self, batch: Batch) -> list[tuple[Table, Rows]]:
         keys = [row[0] for row in batch.sets]
         pairs = zip(keys, batch.members, strict=True)
+        inclusions = [(key, *self.inclusions[event]) for key, row in pairs for event in row]
         return [
-            (CUT_SET, batch.sets),
-            (FOUND_BY, [(key, self.analysis_id) for key in keys]),
-            (INCLUDES, [(key, member) for key, members in pairs for member in members]),
+            (self.set_table, batch.sets),
+            (tables.FOUND_BY, [(key, self.analysis_id) for key in keys]),
+            (self.inclusion_table, inclusions),
         ]
+
+
+def group_prefix(analysis_id: str) -> str:
+    """How the ids of an analysis's groups start."""
+    return f"{analysis_id}-group-"
+
+
+def _ways_to_fail(part: Component) -> tuple[list[str], list[str] | None]:
+    return [event.id for event in events_of(part)], list(part.members) or None
+
+
+def _implied_by(event: Event) -> list[str]:
+    """A component that has fallen to a level has also fallen past each level above it."""
+    return [each.id for each in events_of(event.component) if each.capacity >= event.capacity]
+
+
+def _chance_at_or_below(event: Event) -> float | None:
+    """A set is down at its members' levels, and at any that are lower."""
+    chances = [e.probability for e in events_of(event.component) if e.capacity <= event.capacity]
+    known = [chance for chance in chances if chance is not None]
+    return min(math.fsum(known), 1.0) if len(known) == len(chances) else None
+
+
+def _mark(event: Event) -> str:
+    """For signatures, in which level 3 of link `4` has to differ from a link called `4@3`."""
+    return LIST_SEPARATOR + event.id if event.capacity else event.id
 
 
 def _both(amount: Any) -> tuple[float, str]:

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from mdcs._files import FilePath, atomic_folder
-from mdcs._graph.content import LIST_SEPARATOR, Content, Rows, Table
+from mdcs._graph.content import Content
 from mdcs._graph.questions import cypher_text
+from mdcs._graph.tables import LIST_SEPARATOR, Rows, Table
 from mdcs._limits import Limits
 
 _BATCH = 100_000
@@ -24,7 +25,7 @@ exec {command} "${{NEO4J_DATABASE:-$database}}" {options} "$@"
 
 def append_rows(path: Path, table: Table, rows: Rows) -> None:
     with path.open("a", encoding="utf-8", newline="") as stream:
-        if table.ends:  # two digests, which need no quoting
+        if not table.properties:  # two digests, which need no quoting
             stream.write("".join([f"{start},{end}\r\n" for start, end in rows]))
         else:
             csv.writer(stream).writerows(map(_cell, row) for row in rows)
@@ -63,10 +64,10 @@ def write_import_files(
 
 
 def _header(table: Table) -> list[str]:
+    properties = [f"{name}:{kind}" for name, kind in table.properties.items()]
     if table.ends:
-        return [f":START_ID({table.ends[0]})", f":END_ID({table.ends[1]})"]
-    _, *others = table.columns.items()
-    return [f"id:ID({table.name})", *(f"{name}:{kind}" for name, kind in others)]
+        return [f":START_ID({table.ends[0]})", f":END_ID({table.ends[1]})", *properties]
+    return [f"id:ID({table.name})", *properties]
 
 
 def _cell(value: Any) -> Any:

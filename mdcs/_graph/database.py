@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from mdcs._errors import DatabaseError, InputError, LimitError, listed, quoted, suggestion, warn
@@ -23,13 +23,18 @@ Auth = tuple[str, str] | None
 
 _NAMES = {
     "component": "MATCH (:Analysis {id: $key})-[:OF_NETWORK]->(:Network)<-[:IN_NETWORK]-(:Vertex)"
-    "<-[:STARTS_AT]-(c:Component) RETURN c.name AS name",
+    "<-[:STARTS_AT]-(c:Component) RETURN c.name AS name UNION "
+    "MATCH (:Analysis {id: $key})-[:LETS_FAIL]->(c:Component) RETURN c.name AS name",
     "vertex": "MATCH (:Analysis {id: $key})-[:OF_NETWORK]->(:Network)<-[:IN_NETWORK]-(v:Vertex) "
     "RETURN v.name AS name",
 }
 _REACH = (
     "MATCH (a:Analysis {id: $key}) "
     "RETURN a.max_order AS max_order, a.complete_to_order AS complete_to_order"
+)
+_LOSSES = (
+    "MATCH (:Analysis {id: $key})-[l:LETS_FAIL]->(c:Component) "
+    "RETURN c.name AS name, l.events AS events, l.takes_out AS members"
 )
 _REFUTED = (
     "MATCH (a:Analysis {verified: false}) WHERE a.format_version IS NOT NULL "
@@ -138,12 +143,14 @@ def ask(
         holds_analyses = store.holds_analyses()
         wrong = [row["id"] for row in store.read(_REFUTED)] if holds_analyses else []
         if name is None:
-            return Answer(store.read(cypher or "", **given), list(map(refuted, wrong)), [])
+            is_named = holds_analyses and any(cypher == q.cypher for q in library().values())
+            run = store.answer if is_named else store.read
+            return Answer(run(cypher or "", **given), list(map(refuted, wrong)), [])
         question = library()[name]
         if not holds_analyses and not question.parameters:
             return Answer([], [], [])
         values = _bound(store, question, given)
-        answer = Answer(store.read(question.cypher, **values), [], [])
+        answer = Answer(store.answer(question.cypher, **values), [], [])
         analyses = (values[p.name] for p in question.parameters if p.kind == "analysis")
         if not question.parameters:  # the list of analyses, whose rows have the verdict too
             answer.bounds.extend(map(refuted, wrong))
@@ -155,10 +162,34 @@ def ask(
                 answer.gaps.append(incomplete(key, reach["complete_to_order"]))
             elif reach["max_order"]:
                 answer.bounds.append(f"Analysis {key} has sets up to order {reach['max_order']}.")
+        if "out" in values and not any(_is_decided(row) for row in answer.rows):
+            # With no row to carry the doubt, silence would read as "nothing to fear".
+            notes = answer.bounds if answer.rows else answer.gaps
+            notes.extend(_beyond_the_sets(store, values["analysis"], values["out"]))
     if "limit" not in given and len(answer.rows) == values.get("limit"):
         shown = len(answer.rows)
         answer.bounds.append(f"Only the first {shown} rows are shown. Use -p limit=N for more.")
     return answer
+
+
+def _is_decided(row: Row) -> bool:
+    return row.get("safe") is not None or bool(row.get("exhaustive"))
+
+
+def _beyond_the_sets(store: Store, analysis: str, out: list[str]) -> Iterator[str]:
+    """A note if none of the states that the analysis covers is exactly this outage."""
+    losses = {
+        row["name"]: {row["name"], *(row["members"] or ())}
+        for row in store.answer(_LOSSES, key=analysis)
+        if row["name"] in (row["events"] or [row["name"]])
+    }
+    down = set(out).union(*(losses.get(name, ()) for name in out))
+    within = [lost for name, lost in losses.items() if (lost - {name} or lost) <= down]
+    if unknown := [name for name in out if not any(name in lost for lost in within)]:
+        yield (
+            f"Analysis {analysis} never lets {listed(unknown, 3)} fall to 0 alone, so its sets "
+            "cannot tell all that this outage does. Export one in which that can happen."
+        )
 
 
 def incomplete(analysis: str, complete_to_order: int) -> str:

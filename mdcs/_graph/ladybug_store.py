@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from mdcs._errors import DatabaseError
-from mdcs._graph.content import COMPONENT, LIST_SEPARATOR, Batch, Content, Rows, Table
+from mdcs._graph.content import Batch, Content
 from mdcs._graph.csv_files import append_rows
 from mdcs._graph.ladybug_file import open_file, remedy_for
 from mdcs._graph.questions import statements
 from mdcs._graph.store import Row, Store
+from mdcs._graph.tables import ADDED_IN_2, COMPONENT, LIST_SEPARATOR, Rows, Table
 from mdcs._limits import Limits, Progress
 
 _TYPES = {"string": "STRING", "string[]": "STRING", "long": "INT64"}
@@ -64,6 +65,17 @@ class LadybugStore(Store):
         for statement in statements("schema/ladybug.cypher"):
             self.write(statement)
 
+    def extend_schema(self) -> None:
+        for statement in statements("schema/ladybug-2.cypher"):
+            self.write(statement)
+
+    def answer(self, question: str, /, **parameters: Any) -> list[Row]:
+        # Neo4j reads a property that nothing has as null, while Ladybug refuses the query.
+        for table, added in ADDED_IN_2.items():
+            for name in added.keys() - self._added_to(table):
+                question = re.sub(rf"\b\w+\.{name}\b", _null(added[name]), question)
+        return self.read(question, **parameters)
+
     def write_missing(self, table: Table, rows: Rows) -> None:
         if table.ends:
             tail, head = table.ends
@@ -101,12 +113,25 @@ class LadybugStore(Store):
         """COPY from a file is many times faster than from parameters."""
         if not rows:
             return
-        values = ", ".join(
+        values = [
             f"string_split({name}, '{LIST_SEPARATOR}')" if kind == "string[]" else name
             for name, kind in table.columns.items()
-        )
+        ]
+        unused = [name for name in self._added_to(table.name) if name not in table.columns]
+        values += [f"{_null(ADDED_IN_2[table.name][name])} AS {name}" for name in unused]
         with _loading(table, rows) as load:
-            self.write(f"COPY {table.name} FROM ({load} RETURN {values})")
+            self.write(f"COPY {table.name} FROM ({load} RETURN {', '.join(values)})")
+
+    def _added_to(self, table: str) -> list[str]:
+        """The columns of version 2 that are here. An interrupted migration leaves only some."""
+        if table not in ADDED_IN_2:
+            return []
+        present = {row["name"] for row in self.read(f"CALL table_info('{table}') RETURN name")}
+        return [name for name in ADDED_IN_2[table] if name in present]
+
+
+def _null(kind: str) -> str:
+    return f"CAST(NULL AS {kind.upper()})"
 
 
 @contextmanager

@@ -15,10 +15,11 @@ import neo4j
 from neo4j import exceptions
 
 from mdcs._errors import DatabaseError
-from mdcs._graph.content import CUT_SET, Batch, Content, Rows, Table
+from mdcs._graph.content import Batch, Content
 from mdcs._graph.neo4j_errors import FAILURES, explained, is_out_of_memory, no_address
 from mdcs._graph.questions import statements
 from mdcs._graph.store import Row, Store
+from mdcs._graph.tables import Rows, Table
 from mdcs._limits import Limits
 
 T = TypeVar("T")
@@ -33,19 +34,26 @@ _POLL_SECONDS = 0.05
 # Transactions are retried, and two exports may run at once, so this adds only what is
 # missing. Writing to the network's node makes exports take turns instead of deadlocking.
 _WRITE_SETS = """
-MATCH (a:Analysis {id: $analysis})-[:OF_NETWORK]->(n:Network)
+MATCH (a:Analysis {{id: $analysis}})-[:OF_NETWORK]->(n:Network)
 SET n.name = n.name
 WITH a
+CALL {{
+  UNWIND range(0, size($components) - 1) AS number
+  OPTIONAL MATCH (c:Component {{id: $components[number]}})
+  WITH c ORDER BY number
+  RETURN collect([c]) AS components
+}}
 UNWIND $rows AS row
-OPTIONAL MATCH (old:CutSet {id: row.set.id})
-WITH a, row WHERE old IS NULL
+OPTIONAL MATCH (old:CutSet {{id: row.set.id}})
+WITH a, components, row WHERE old IS NULL
 CREATE (s:CutSet)-[:FOUND_BY]->(a)
 SET s = row.set
-WITH s, row
+WITH s, components, row
 UNWIND row.members AS member
-MATCH (c:Component {id: member})
-CREATE (s)-[:INCLUDES]->(c)
+WITH s, member, components[member][0] AS c
+CREATE (s)-[:INCLUDES {level}]->(c)
 """
+_LEVEL = "{level: $levels[member][0], level_exact: $levels[member][1]}"
 
 logging.getLogger("neo4j").addHandler(logging.NullHandler())  # or every retry is printed
 
@@ -113,8 +121,8 @@ class Neo4jStore(Store):
             cypher = (
                 f"MATCH (a:{table.ends[0]} {{id: row.tail}}), "
                 f"(b:{table.ends[1]} {{id: row.head}}) "
-                f"MERGE (a)-[:{table.name}]->(b)"
-            )
+                f"MERGE (a)-[r:{table.name}]->(b)"
+            ) + "".join(f" SET r.{name} = row.{name}" for name in table.properties)
         else:
             cypher = f"MERGE (n:{table.name} {{id: row.id}}) ON CREATE SET n = row"
             if "failure_probability" in table.columns:
@@ -129,11 +137,23 @@ class Neo4jStore(Store):
         )
 
     def write_batch(self, content: Content, batch: Batch) -> None:
+        # Each component is looked up once, and the sets name it by its number in this batch.
+        used = sorted(set().union(*batch.members))
+        number = {event: place for place, event in enumerate(used)}
         rows = [
-            {"set": dict(zip(CUT_SET.columns, row, strict=True)), "members": members}
+            {
+                "set": dict(zip(content.set_table.columns, row, strict=True)),
+                "members": [number[event] for event in members],
+            }
             for row, members in zip(*batch, strict=True)
         ]
-        self.write(_WRITE_SETS, analysis=content.analysis_id, rows=rows)
+        self.write(
+            _WRITE_SETS.format(level=_LEVEL if content.inclusion_table.properties else ""),
+            analysis=content.analysis_id,
+            components=[content.inclusions[event][0] for event in used],
+            levels=[content.inclusions[event][1:] for event in used],
+            rows=rows,
+        )
 
     def _was_refused(self) -> bool:
         """Whether the last request failed in a way that has not been retried already."""

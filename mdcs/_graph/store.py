@@ -7,9 +7,10 @@ from contextlib import nullcontext
 from typing import Any, ClassVar, Self
 
 from mdcs._errors import DatabaseError
-from mdcs._graph.content import Batch, Content, Rows, Table
+from mdcs._graph.content import Batch, Content, group_prefix
+from mdcs._graph.tables import SCHEMA, Rows, Table
 from mdcs._limits import Limits, Progress
-from mdcs._text import FORMAT_VERSION
+from mdcs._text import FORMAT_VERSION, NEWEST_FORMAT
 
 Row = dict[str, Any]
 _DELETE_BATCH = 5000
@@ -58,16 +59,36 @@ class Store(ABC):
     def discard_after(self, key: str, place: int) -> None:  # noqa: B027
         """Clear the way for writing an analysis's sets from the next place on."""
 
+    def extend_schema(self) -> None:  # noqa: B027
+        """Make room for what format version 2 adds."""
+
+    def answer(self, question: str, /, **parameters: Any) -> list[Row]:
+        """Run the Cypher of a named question, on either format version."""
+        return self.read(question, **parameters)
+
+    def migrate(self, version: int) -> None:
+        """Bring the database up to this format version. Every step can be repeated."""
+        self.create_schema()
+        if version > FORMAT_VERSION:
+            # The number goes first: from then on, an mdcs that would misread the rest refuses it.
+            self.write_missing(SCHEMA, [("mdcs", version)])
+            self.write(
+                "MATCH (s:MdcsSchema) WHERE s.format_version < $version "
+                "SET s.format_version = $version",
+                version=version,
+            )
+            self.extend_schema()
+
     def check_limits(self) -> None:
         if self.limits:
             self.limits.check()
 
     def holds_analyses(self) -> bool:
         version = self.format_version()
-        if version not in (None, FORMAT_VERSION):
+        if version not in (None, *range(FORMAT_VERSION, NEWEST_FORMAT + 1)):
             raise DatabaseError(
-                f"{self.name} has format version {version}, and this mdcs knows version "
-                f"{FORMAT_VERSION}. Upgrade mdcs, or use another database."
+                f"{self.name} has format version {version}, and this mdcs reads up to version "
+                f"{NEWEST_FORMAT}. Upgrade mdcs, or use another database."
             )
         return version is not None
 
@@ -82,7 +103,7 @@ class Store(ABC):
     def export(self, content: Content, verified: bool | None, progress: Progress) -> bool:
         """Write an analysis, or finish it. False if it was all there already."""
         self.holds_analyses()
-        self.create_schema()
+        self.migrate(content.version)
         key = content.analysis_id
         # The verdict goes in first, so that no interruption leaves a refuted analysis unmarked.
         if verified is not None:
@@ -110,6 +131,10 @@ class Store(ABC):
         """Delete an analysis, and its network if no other analysis has it."""
         self.write("MATCH (a:Analysis {id: $key}) SET a.finished = false", key=key)
         self.delete_sets(key)
+        self.write(
+            "MATCH (g:Component) WHERE g.id STARTS WITH $prefix DETACH DELETE g",
+            prefix=group_prefix(key),
+        )
         owner = "MATCH (:Analysis {id: $key})-[:OF_NETWORK]->(n:Network) "
         alone = owner + "MATCH (n)<-[:OF_NETWORK]-(a:Analysis) WITH n, count(a) AS k WHERE k = 1 "
         for row in self.read(alone + "RETURN n.id AS id", key=key):

@@ -66,10 +66,10 @@ def test_own_cypher_cannot_write(db, tag):
 def test_a_newer_schema_is_refused(ladybug):
     mdcs.export(mdcs.solve(paper()), ladybug)
     with open_store(ladybug, None, writable=True) as store:
-        store.write("MATCH (s:MdcsSchema) SET s.format_version = 2")
-    with pytest.raises(mdcs.DatabaseError, match="format version 2"):
+        store.write("MATCH (s:MdcsSchema) SET s.format_version = 3")
+    with pytest.raises(mdcs.DatabaseError, match="format version 3"):
         mdcs.query("analyses", db=ladybug)
-    with pytest.raises(mdcs.DatabaseError, match="format version 2"):
+    with pytest.raises(mdcs.DatabaseError, match="format version 3"):
         mdcs.export(mdcs.solve(paper(9)), ladybug)
 
 

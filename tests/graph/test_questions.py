@@ -124,7 +124,9 @@ def test_every_question_gives_the_rows_worked_out_in_python(db, tag):
     cut_sets, other = solved(graph, 8), solved(graph, 5)
     key, other_key = (mdcs.export(each, db)["analysis"] for each in (cut_sets, other))
     cases = expected_rows(graph, cut_sets, other)
-    assert {name for name, *_ in cases} | {"analyses"} == {q["name"] for q in mdcs.questions()}
+    assert {name for name, *_ in cases} | {"analyses", "shared-risk-sets"} == {
+        question["name"] for question in mdcs.questions()
+    }
     for name, parameters, expected in cases:
         ids = {"analysis": key[:10]} | ({"other": other_key} if name == "changes" else {})
         rows = mdcs.query(name, ids | parameters, db=db)
