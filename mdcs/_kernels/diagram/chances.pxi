@@ -53,6 +53,7 @@ cdef class Chances(Unfolding):
         cdef vector[Bounds] given_fate
         cdef Layer* layer
         cdef Bounds ahead
+        cdef double chance
         cdef Move move
         self.outlook.resize(self.frontier.layers.size())
         self.outlook.back().resize(rows, Bounds(1, 1))
@@ -70,16 +71,16 @@ cdef class Chances(Unfolding):
                         at = move.before * rows + row
                         given_fate[at].low = max(given_fate[at].low, ahead.low)
                         given_fate[at].high = min(given_fate[at].high + ahead.high, 1.0)
+                chance = self.probabilities[step][fate]
                 for at in range(given_fate.size()):
-                    self.outlook[step][at].low += self.probabilities[step][fate] * given_fate[at].low
-                    self.outlook[step][at].high += (
-                        self.probabilities[step][fate] * given_fate[at].high)
+                    self.outlook[step][at].low += chance * given_fate[at].low
+                    self.outlook[step][at].high += chance * given_fate[at].high
         return 0
 
     cdef inline Bounds ahead(self, size_t step, size_t colouring, amount budget) noexcept nogil:
-        """A budget between two rows fails at least as often as the one, and at most as the other."""
-        cdef size_t row = self.frontier.row_of(budget)
-        cdef Bounds* entry = &self.outlook[step][colouring * self.frontier.budget_of_row.size() + row]
+        """A budget between two rows has the low bound of one, and the high of the other."""
+        cdef size_t row = self.frontier.row_of(budget), rows = self.frontier.budget_of_row.size()
+        cdef Bounds* entry = &self.outlook[step][colouring * rows + row]
         return Bounds(entry.low, entry[self.frontier.budget_of_row[row] < budget].high)
 
     cdef int plan(self, size_t step, size_t width, size_t thread) except -1 nogil:
@@ -110,7 +111,8 @@ cdef class Chances(Unfolding):
             for fate in range(fates):
                 child = self.children[step - 1][state * fates + fate]
                 if child >= TERMINALS:
-                    self.reach[step][child - TERMINALS] += self.reach[step - 1][state] * chance[fate]
+                    child -= TERMINALS
+                    self.reach[step][child] += self.reach[step - 1][state] * chance[fate]
         return 0
 
     cdef inline Odds guess(self, size_t step, const amount* state) noexcept nogil:
@@ -142,16 +144,14 @@ cdef class Chances(Unfolding):
         if not state or self.is_dropped[number]:
             return
         cdef const Layer* layer = &self.frontier.layers[step]
-        cdef int* raised = scratch.raised.data()
-        cdef size_t i, fate, stride = layer[1].stride
-        cdef size_t count = differences(state, layer.base.data(), layer.stride, raised)
+        cdef size_t fate, stride = layer[1].stride
+        self.find_raised(layer, state, scratch)
         cdef amount* successor = successors
         for fate in range(layer.capacities.size()):
             copy_state(successor, &layer.given[fate * stride], stride)
             if fate:  # a severer fate only raises budgets
                 raise_all(successor, successor - stride, stride)
-            for i in range(count):
-                self.frontier.advance(layer, raised[i], state[raised[i]], fate, successor)
+            self.follow_raised(layer, state, fate, scratch, successor)
             if any_above(successor, layer[1].rest.data(), stride):
                 outcomes[fate] = FAILS
             elif step + 1 < self.children.size():

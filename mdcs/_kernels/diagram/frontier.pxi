@@ -21,12 +21,15 @@ from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from mdcs._kernels.common.checked cimport check
 from mdcs._kernels.common.worker cimport Barrier, Worker, poll
 
 
 cdef extern from "states.h" nogil:
     const size_t LANES
     void raise_all(amount* state, const amount* row, size_t stride)
+    void raise_by_rows(amount* state, const amount* rows, const int* starts, size_t count,
+                       size_t stride)
     bint any_above(const amount* state, const amount* bound, size_t stride)
     size_t differences(const amount* state, const amount* other, size_t stride, int* places)
     uint64_t hash_of(const amount* state, size_t stride)
@@ -248,6 +251,7 @@ cdef class Frontier(Worker):
 
     cdef inline void add_budget(self, const Layer* layer, size_t colouring, amount budget,
                                 amount cost, amount* state) noexcept nogil:
+        check(colouring < layer.size and budget <= self.demand, "a budget is within the demand")
         if budget <= state[colouring] + cost:
             return
         state[colouring] = budget = budget - cost

@@ -12,6 +12,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memset
 from libcpp.vector cimport vector
 
+from mdcs._kernels.common.checked cimport check
 from mdcs._kernels.diagram.zdd cimport EMPTY_SET, TERMINALS, Zdd
 
 
@@ -72,11 +73,9 @@ cdef class MinimalSets(Unfolding):
         cdef const Layer* after = layer + 1
         cdef const amount* own = eased + layer.stride
         cdef int* live = scratch.live.data()
-        cdef int* raised = scratch.raised.data()
         cdef size_t i, fate, stride = after.stride, fates = layer.capacities.size()
         cdef size_t live_count = differences(own, self.nothing.data(), layer.stride, live)
-        # What follows from the part that all states share is in `given` already.
-        cdef size_t raised_count = differences(eased, layer.base.data(), layer.stride, raised)
+        self.find_raised(layer, eased, scratch)
         cdef bint is_empty_set = not live_count
         if is_empty_set:
             own = layer.intact.data()
@@ -96,8 +95,7 @@ cdef class MinimalSets(Unfolding):
                 raise_all(successor, layer.given.data() + (fate - is_empty_set) * stride, stride)
                 for i in range(live_count):  # the new member, raised by one level
                     self.frontier.advance(layer, live[i], own[live[i]], fate - 1, successor)
-            for i in range(raised_count):
-                self.frontier.advance(layer, raised[i], eased[raised[i]], fate, successor)
+            self.follow_raised(layer, eased, fate, scratch, successor)
             if any_above(successor, after.rest.data(), stride):
                 return  # it fails with a member raised, whatever follows
             memset(<void*>(successor + stride), 0, stride * sizeof(amount))
@@ -132,6 +130,7 @@ cdef inline uint64_t follow_own(const Layer* layer, const amount* own, const int
     cdef size_t i
     cdef int at
     for i in range(count):
+        check(own[live[i]] > 0, "a live colouring has a budget")
         for at in range(layer.first_move[live[i]], layer.first_move[live[i] + 1]):
             move = layer.moves[at]
             budget = left_of(own[live[i]], cost_of(layer, move, fate))

@@ -9,6 +9,7 @@ from libc.string cimport memcmp
 from libcpp.vector cimport vector
 
 from mdcs._kernels.common.bits cimport power_of_two, prefetch
+from mdcs._kernels.common.checked cimport check
 from mdcs._kernels.common.worker cimport Tickets, Worker, draw, poll
 from mdcs._kernels.diagram.zdd cimport MOST_NODES, TERMINALS
 
@@ -16,6 +17,7 @@ cdef enum:
     BATCH_BYTES = 1 << 20
     STATES_PER_TICKET = 64
     LOOK_AHEAD = 16
+    SHORT_STATE_BYTES = 256
 
 cdef cppclass Shard:
     vector[amount] states
@@ -24,7 +26,9 @@ cdef cppclass Shard:
     char padding[64]  # or two threads would write to one cache line
 
 cdef cppclass Scratch:  # one thread's
-    vector[int] raised, live  # lists of colourings
+    vector[int] live  # a list of colourings
+    vector[int] raised  # another: of those above the layer's base, or of their rows in `steps`
+    size_t raised_count
 
 
 cdef class Unfolding(Worker):
@@ -38,6 +42,9 @@ cdef class Unfolding(Worker):
     # The batch: a successor for each state and fate.
     cdef vector[amount] successors
     cdef vector[uint64_t] hashes  # or a terminal
+    # For each fate, colouring and budget of the step in hand, the state that follows; or empty.
+    cdef vector[amount] steps
+    cdef size_t steps_a_fate
     cdef readonly size_t step, state_count
 
     def __init__(self, Frontier frontier, size_t vectors):
@@ -87,6 +94,7 @@ cdef class Unfolding(Worker):
                     self.children[step].resize(fates * width)
                     self.successors.resize(fates * min(batch, width) * length)
                     self.hashes.resize(fates * min(batch, width))
+                    self.tabulate(step, width)
                 self.frontier.barrier.wait(self)
                 start = 0
                 while start < width:
@@ -96,6 +104,48 @@ cdef class Unfolding(Worker):
                     self.settle(step, thread, start * fates, min(start + batch, width) * fates)
                     self.frontier.barrier.wait(self)
                     start += batch
+
+    @cython.final
+    cdef int tabulate(self, size_t step, size_t width) except -1 nogil:
+        """Where states are short and many, looking a step up beats the branches of `advance`."""
+        cdef const Layer* layer = &self.frontier.layers[step]
+        cdef size_t fate, row, rows = self.frontier.budget_of_row.size(), stride = layer[1].stride
+        cdef amount nothing = 0
+        self.steps.clear()
+        if (self.frontier.demand > BUDGET_ROWS or stride * sizeof(amount) > SHORT_STATE_BYTES
+                or width < layer.size * rows):
+            return 0
+        self.steps_a_fate = layer.size * rows * stride
+        self.steps.resize(layer.capacities.size() * self.steps_a_fate, nothing)
+        for fate in range(layer.capacities.size()):
+            for row in range(layer.size * rows):
+                self.frontier.advance(layer, row // rows, self.frontier.budget_of_row[row % rows],
+                                      fate, &self.steps[fate * self.steps_a_fate + row * stride])
+        return 0
+
+    @cython.final
+    cdef inline void find_raised(self, const Layer* layer, const amount* state,
+                                 Scratch* scratch) noexcept nogil:
+        """Only these budgets need following. What follows from the base is in `given`."""
+        cdef int* raised = scratch.raised.data()
+        cdef size_t i, rows = self.frontier.budget_of_row.size(), stride = layer[1].stride
+        cdef size_t count = differences(state, layer.base.data(), layer.stride, raised)
+        scratch.raised_count = count
+        for i in range(0 if self.steps.empty() else count):
+            check(state[raised[i]] > layer.base[raised[i]], "a state holds its layer's base")
+            raised[i] = <int>((raised[i] * rows + <int64_t>state[raised[i]]) * stride)
+
+    @cython.final
+    cdef inline void follow_raised(self, const Layer* layer, const amount* state, size_t fate,
+                                   Scratch* scratch, amount* successor) noexcept nogil:
+        cdef const int* raised = scratch.raised.data()
+        cdef size_t i
+        if self.steps.empty():
+            for i in range(scratch.raised_count):
+                self.frontier.advance(layer, raised[i], state[raised[i]], fate, successor)
+        else:
+            raise_by_rows(successor, &self.steps[fate * self.steps_a_fate], raised,
+                          scratch.raised_count, layer[1].stride)
 
     @cython.final
     cdef inline Shard* shard(self, size_t step, size_t thread) noexcept nogil:
@@ -139,7 +189,8 @@ cdef class Unfolding(Worker):
         ours.resize(end - start + 1)
         for at in range(end - start):  # with no branch; `children` starts as 0, so 0 is no one's
             ours[count] = <uint32_t>at
-            count += (hashes[at] != 0) & ((hashes[at] >> 16 & 0xFFFF) * self.threads >> 16 == thread)
+            number = (hashes[at] >> 16 & 0xFFFF) * self.threads >> 16
+            count += (hashes[at] != 0) & (number == thread)
         for i in range(count):
             if i + LOOK_AHEAD < count:
                 at = ours[i + LOOK_AHEAD]

@@ -1,8 +1,8 @@
 # Bounds on the probability of failure, from a tree of disjoint sets of states.
 #
-# Take a flow of d. If all that it uses works, the network carries d. Otherwise some event that
-# touches it is the first to have happened: each choice is a branch, in which the flow is rerouted or
-# the network fails. The branches that are too improbable to follow make up the gap between the bounds.
+# Take a flow of d. If no event cuts into it, the network carries d. Otherwise one of those that do
+# is the first to have happened: each choice is a branch, in which the flow is rerouted or the
+# network fails. The branches that are too improbable to follow make up the gap between the bounds.
 
 from libcpp.vector cimport vector
 
