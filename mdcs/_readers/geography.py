@@ -10,7 +10,7 @@ import numpy as np
 
 from mdcs._errors import InputError, listed, quoted, require_choice, warn
 from mdcs._model.network import Link, Network
-from mdcs._numbers import Number, counted, to_amount
+from mdcs._numbers import Number, counted, to_decimal
 from mdcs._readers.common import cells, columns
 from mdcs._readers.disks import InPlane, OnSphere, Points
 from mdcs._readers.formats.networkx_graph import as_network
@@ -87,7 +87,7 @@ def disk_rows(
         coordinates = "degrees" if fit_degrees.all() else "plane"
         notes.append(
             "The coordinates are read as longitude and latitude, and the radius in km. "
-            "If they are not, pass --coordinates plane."
+            "If they are not, set --coordinates to 'plane'."
             if coordinates == "degrees"
             else "The coordinates are not degrees, so the radius is read in their own unit."
         )
@@ -98,7 +98,7 @@ def disk_rows(
     else:
         raise InputError(
             f"An end of link {quoted(links[fit_degrees.argmin()].id)} has no possible longitude "
-            "and latitude. Correct it, or pass --coordinates plane."
+            "and latitude. Correct it, or set --coordinates to 'plane'."
         )
     return [
         {"group": f"disk{number}", "component": links[member].id}
@@ -125,7 +125,7 @@ def _placed(network: Network) -> tuple[list[Link], list[str]]:
 
 
 def _size(number: Number) -> float:
-    size = float(to_amount(number, "The radius"))
+    size = float(to_decimal(number, "The radius"))
     if not 0 < size < _FARTHEST:
         raise InputError(f"The radius is {quoted(number)}. It must be finite and above 0.")
     return size

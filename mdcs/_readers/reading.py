@@ -127,7 +127,8 @@ def read_network(
     if "groups" in chosen and not {"groups", "node groups"} & account.used.keys():
         unused = (*account.not_understood.values(), *account.harmless.values())
         names = [name.removeprefix("node ") for names in unused for name in names]
-        advice = suggestion(chosen["groups"], names) if names else "Give them with --groups FILE."
+        has_columns = names and "from" in account.used
+        advice = suggestion(chosen["groups"], names) if has_columns else "Use --groups FILE."
         raise InputError(f"No column is called {quoted(chosen['groups'])}. {advice}")
     network._groups = group_tables.merged(network._groups)
     if levels is not None:

@@ -276,3 +276,12 @@ def test_a_sweep_counts_components_and_not_their_levels(cli):
     assert [row["count_by_order"] for row in content["scenarios"]] == [{"1": 4, "2": 2}, {"1": 5}]
     tally = {row["component"]: row["single_point_in"] for row in content["components"]}
     assert tally == {"pump1": 2, "pump2": 2, "group:power": 2, "group:bridge": 2, "north": 1}
+
+
+@pytest.mark.parametrize("name", ["saved.gml", "saved.json"])
+def test_lists_of_groups_in_a_saved_graph(read, file, name):
+    graph = nx.Graph([("s", "t", {"srlg": ["x", "Duct 7"]}), ("s", "m", {"srlg": ["x"]})])
+    is_gml = name.endswith("gml")
+    text = "\n".join(nx.generate_gml(graph)) if is_gml else json.dumps(nx.node_link_data(graph))
+    network, _ = read(file(text, name), {"groups": "srlg"})
+    assert groups_of(network) == {"x": ("1", "2", None), "Duct 7": ("1", None)}

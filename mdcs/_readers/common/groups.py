@@ -125,6 +125,8 @@ def column_groups(
         for name in names_in(cell)
     )
     names = {group.name for group in groups}
+    for group in (group for group in groups if group.name == "..."):  # a reader's mark for nesting
+        raise InputError(f"{group.origin}: the groups are nested. Give a plain list of names.")
     for group in groups:
         if " " in group.name and not names.isdisjoint(group.name.split()):
             table.doubt(f"{quoted(group.name)} is read as one group. Put ; between several.")

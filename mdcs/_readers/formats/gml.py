@@ -40,15 +40,21 @@ def read(document: Document, options: ReadOptions) -> Network:
 
 def _flat(pairs: Pairs) -> dict[str, str]:
     values: dict[str, str] = {}
+    items: dict[str, dict[str, None]] = {}
     for key, value, _ in pairs:
         if isinstance(value, str):
-            # A key that is repeated makes a list, and no one of its values is the key's.
-            values[key] = value if values.get(key, value) == value else "[...]"
+            items.setdefault(key, {})[value] = None
+            values[key] = value
         elif key == "graphics":
             values |= {axis: at for axis, at in _flat(value).items() if axis in ("x", "y")}
         else:
             values[key] = "[...]"
-    return values
+    # A key that is repeated makes a list, and no one of its values is the key's.
+    return values | {
+        key: "[" + "; ".join(item for item in texts if item != "_networkx_list_start") + "]"
+        for key, texts in items.items()
+        if len(texts) > 1
+    }
 
 
 def _arrowheads(edge: Pairs) -> dict[str, str]:
