@@ -22,15 +22,16 @@ from types import CodeType
 from typing import NoReturn
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path[:0] = [str(ROOT / "solver"), str(ROOT / "tests" / "solver")]
+sys.path[:0] = [str(ROOT / "solver"), str(ROOT / "tests"), str(ROOT / "tests" / "solver")]
 
 # The trusted files, each after those that it imports. The first six check a certificate.
 MODULES = ["schema", "instance", "formula", "completeness", "witnesses", "certificate"]
-MODULES += ["flows", "sat", "definition", "theorem", "judging"]
+MODULES += ["flows", "sat", "definition", "gadget", "theorem", "judging"]
 # These search for witnesses that are checked afterwards, or word a fault that is already certain.
 UNTRUSTED = {"_Pool", "_WitnessFinder", "_shrunk", "flow_of", "load", "repaired"}
-UNTRUSTED |= {"broken_by", "_label"}
+UNTRUSTED |= {"broken_by", "_label", "surplus"}
 SECONDS, BYTES = 2, 2 << 30  # of processor time and memory, for a mutant that never ends
+SUITES = ["test_checker", "test_checker_events"]
 SURVIVED = 255
 SWAPS = {
     ast.Lt: (ast.LtE, ast.GtE),
@@ -162,13 +163,13 @@ def survives(codes: dict[str, CodeType], module: str, tests: list[Callable[[], N
 
 def main(chosen: list[str]) -> int:
     start, tally = time.monotonic(), Counter[str]()
-    suite = vars(importlib.import_module("test_checker"))
+    suite = {k: v for name in SUITES for k, v in vars(importlib.import_module(name)).items()}
     tests = [test for name, test in suite.items() if name.startswith("test_")]
     harmless = tomllib.loads(Path(__file__).with_name("harmless_mutants.toml").read_text("utf-8"))
     trees = {m: ast.parse((ROOT / f"solver/mdcs_solver/{m}.py").read_bytes()) for m in MODULES}
     codes = {name: compile(tree, name, "exec") for name, tree in trees.items()}
     if not survives(codes, MODULES[0], tests):
-        sys.exit("tests/solver/test_checker.py fails with no mutation. Mend that first.")
+        sys.exit("The checker's tests fail with no mutation. Mend that first.")
     for module in chosen:
         excused = {each for group in harmless.get(module, []) for each in group["mutants"]}
         for mutant in mutants(trees[module]):

@@ -2,12 +2,14 @@
 
 import json
 import random
+import re
 from decimal import Decimal
 
 import pytest
 
 import mdcs
 from mdcs._model.restoring import restored
+from mdcs_solver import certificate
 from support import brute_force, ids
 
 GONE = object()
@@ -41,9 +43,13 @@ def near(value):
     return [value + 1, value - 1, float(value), str(value)] if isinstance(value, int) else []
 
 
-@pytest.fixture
-def folder(file, tmp_path):
-    network = mdcs.read_network(file(NETWORK), nodes=file("id,capacity\nm,4\n", "nodes.csv"))
+@pytest.fixture(params=["plain", "levels and groups"])
+def folder(request, file, tmp_path):
+    tables = {"nodes": file("id,capacity\nm,4\n", "nodes.csv")}
+    if request.param != "plain":
+        tables["levels"] = file("id,capacity\nA,2\nA,0\nB,0.5\n", "levels.csv")
+        tables["groups"] = file("group,component\ng,B\ng,D\n", "groups.csv")
+    network = mdcs.read_network(file(NETWORK), **tables)
     problem = mdcs.define_problem(network, "s", "t", 3, failing="all", max_order=2)
     assert mdcs.verify(problem, proof=tmp_path / "proof")
     return tmp_path / "proof"
@@ -57,7 +63,11 @@ def passes(folder):
 
 
 @pytest.mark.parametrize("name", ["problem", "claim", "witnesses"])
-def test_every_field(folder, name):
+def test_every_field(folder, name, monkeypatch):
+    # A forger would renew the digest, so nothing may rest on it.
+    formula = folder / "formula.cnf"
+    formula.write_text(re.sub(r"^c .*\n", "", formula.read_text()))
+    monkeypatch.setattr(certificate, "_seal", lambda _: "")
     rng, file = random.Random(name), folder / f"{name}.json"
     original = json.loads(file.read_text())
     everything = list(fields(original))
@@ -66,15 +76,33 @@ def test_every_field(folder, name):
             file.write_text(json.dumps(replaced(original, path, new)))
             if not passes(folder):
                 continue
-            is_optional = path[-1] in ("max_order", "failure_probability")
+            is_optional = path[-1] in ("max_order", "failure_probability", "probability")
             assert type(new) is type(old) or is_optional or new is GONE, (path, new)
             problem, claim = (
                 json.loads((folder / f"{each}.json").read_text()) for each in ("problem", "claim")
             )
-            sets = [entry["components"] for entry in claim["cut_sets"]]
+            sets = [
+                [f"{n}@{at[n]}" if n in at else n for n in entry["components"]]
+                for entry in claim["cut_sets"]
+                for at in [entry.get("levels", {})]
+            ]
             assert ids(sets) == brute_force(restored(problem, "")), (path, new)
     file.write_text(json.dumps(original))
     assert passes(folder)
+
+
+@pytest.mark.parametrize("folder", ["levels and groups"], indirect=True)
+def test_any_change_to_a_membership_or_a_level_is_rejected(folder):
+    file = folder / "problem.json"
+    original = json.loads(file.read_text())
+    changes = [(("groups", 0, "members"), list(each)) for each in ("B", "BC", "BDC", "BDA", "")]
+    changes += [(("components", 0, "levels", 0, "capacity"), each) for each in ("1", "2.1")]
+    changes += [(("components", 0, "levels", 1, "capacity"), "0.1")]
+    changes += [(("components", 1, "levels", 0, "capacity"), "0.6")]
+    assert passes(folder)
+    for path, new in changes:
+        file.write_text(json.dumps(replaced(original, path, new)))
+        assert not passes(folder), (path, new)
 
 
 def test_every_line_of_the_formula(folder):

@@ -8,6 +8,8 @@ import psutil
 import pytest
 
 import mdcs
+from mdcs._limits import Limits, MemoryLimitError, process_size
+from mdcs._proof.verification import _in_worker
 from mdcs_solver import worker
 from support import grid, paper
 
@@ -110,3 +112,21 @@ child.join()
 work()
 """
     assert output_of(program, file) == ["True"] * 3
+
+
+def test_the_memory_limit_counts_the_oracle_and_no_other_child(file, monkeypatch):
+    source = "import time\ndef grow(size, poll):\n    held = b'x' * size\n    time.sleep(0.5)\n"
+    monkeypatch.syspath_prepend(file(source, "growing.py").parent)
+    monkeypatch.setattr(worker, "_idle", [])
+    grow, size = importlib.import_module("growing").grow, 200 << 20
+    program = f"held = b'x' * {size}; print(flush=True); input()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", program], **pipes) as other:
+        try:
+            other.stdout.readline()
+            limits = Limits(max_memory=process_size() + size // 2)
+            _in_worker(grow, (0,), limits)
+            with pytest.raises(MemoryLimitError):
+                _in_worker(grow, (size,), limits)
+        finally:
+            other.kill()
