@@ -64,6 +64,9 @@ def export(
 
     Parameters
     ----------
+    cut_sets
+        What `solve` or `read_result` returned. Levels or groups take the database to format
+        version 2, which release 1.0 refuses.
     db
         A Neo4j address such as ``"bolt://localhost"``, or the path of an embedded database. By
         default ``NEO4J_URI``, or else the file ``mdcs.lbdb``.
@@ -71,12 +74,29 @@ def export(
         Run the oracle first, and record its verdict on the analysis.
     auth
         A user and a password; by default ``NEO4J_USERNAME`` and ``NEO4J_PASSWORD``.
+    progress
+        Called with a line of text as the export goes on.
 
     Returns
     -------
     dict
         ``analysis`` (its id), ``count``, ``complete``, ``verified``, and ``written``, which is
         false if the database had it already.
+
+    Raises
+    ------
+    InputError
+        If there are over 1,000,000 sets, or a name cannot be stored.
+    DatabaseError
+        If the database cannot be reached or written, or has a newer format.
+
+    Examples
+    --------
+    >>> network = read_network("examples/malinowski.csv")
+    >>> cut_sets = minimal_d_cut_sets(network, "s", "t", 10)
+    >>> receipt = export(cut_sets, "sets.lbdb")
+    >>> receipt["count"], receipt["written"]
+    (14, True)
     """
     content, limits = Content(cut_sets), Limits(progress=progress)
     with open_store(db, auth, writable=True) as store:
@@ -88,14 +108,47 @@ def export_csv(
 ) -> dict[str, Any]:
     """Write the same graph to a new folder, as files for ``neo4j-admin database import``.
 
-    Returns what `export` does, and the ``command`` to run in that folder.
+    Parameters
+    ----------
+    cut_sets, verify, progress
+        As for `export`.
+    folder
+        Where the files go. It is written whole or not at all.
+
+    Returns
+    -------
+    dict
+        What `export` returns, and the ``command`` to run in that folder.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be written, there are over 1,000,000 sets, or a name cannot be stored.
+
+    Examples
+    --------
+    >>> network = read_network("examples/malinowski.csv")
+    >>> cut_sets = minimal_d_cut_sets(network, "s", "t", 10)
+    >>> export_csv(cut_sets, "import")["command"].split()[:4]
+    ['neo4j-admin', 'database', 'import', 'full']
     """
     content, limits = Content(cut_sets), Limits(progress=progress)
     return export_files(folder, content, verdict(cut_sets, verify, limits), limits)
 
 
 def questions() -> list[dict[str, Any]]:
-    """The named questions: each one's ``name``, ``parameters``, ``summary`` and ``cypher``."""
+    """The named questions that `query` can ask.
+
+    Returns
+    -------
+    list of dict
+        Each one's ``name``, the names of its ``parameters``, a ``summary`` and its ``cypher``.
+
+    Examples
+    --------
+    >>> {each["name"]: each["parameters"] for each in questions()}["outage-is-safe"]
+    ['analysis', 'out']
+    """
     return [
         {
             "name": question.name,
@@ -117,9 +170,42 @@ def query(
 ) -> list[Row]:
     """Ask a named question, or run your own Cypher. Neither can change the database.
 
-    The parameter ``analysis`` may be the start of an id, and may be left out if the database holds
-    one analysis. `export` describes `db` and `auth`. An incomplete or refuted analysis gives
-    a `UserWarning`.
+    Parameters
+    ----------
+    name
+        One of `questions`.
+    parameters
+        The values of its parameters. ``analysis`` may be the start of an id, and may be left out
+        if the database holds one analysis. ``out`` is a list of components and groups.
+    cypher
+        Your own query, in place of a name.
+    db, auth
+        As for `export`.
+
+    Returns
+    -------
+    list of dict
+        The rows. A set is a list of members such as ``"4"``, ``"4@3"`` and ``"group:duct"``.
+
+    Raises
+    ------
+    InputError
+        If the question, a parameter, the analysis or a component is unknown.
+    DatabaseError
+        If the database cannot be reached, has a newer format, or refuses the Cypher.
+
+    Warns
+    -----
+    UserWarning
+        If the analysis is incomplete or refuted, or has no rows for an outage it does not cover.
+
+    Examples
+    --------
+    >>> network = read_network("examples/malinowski.csv")
+    >>> cut_sets = minimal_d_cut_sets(network, "s", "t", 10)
+    >>> _ = export(cut_sets, "sets.lbdb")
+    >>> query("outage-is-safe", {"out": ["4", "7"]}, db="sets.lbdb")
+    [{'safe': True, 'sets_completed': 0}]
     """
     answer = ask(name, parameters or {}, cypher, db, auth)
     for gap in answer.gaps:
@@ -204,9 +290,34 @@ def refuted(analysis: str) -> str:
 
 
 def delete_analysis(analysis: str, db: FilePath | None = None, *, auth: Auth = None) -> str:
-    """Delete the analysis whose id starts like this, and return its whole id.
+    """Delete an analysis with its sets and groups, and its network unless another one has it.
 
-    Its network goes too, unless another analysis has it.
+    Parameters
+    ----------
+    analysis
+        Its id, or the start of it.
+    db, auth
+        As for `export`.
+
+    Returns
+    -------
+    str
+        The whole id.
+
+    Raises
+    ------
+    InputError
+        If no analysis has such an id, or several have.
+    DatabaseError
+        If the database cannot be reached or written, or has a newer format.
+
+    Examples
+    --------
+    >>> network = read_network("examples/malinowski.csv")
+    >>> cut_sets = minimal_d_cut_sets(network, "s", "t", 10)
+    >>> analysis = export(cut_sets, "sets.lbdb")["analysis"]
+    >>> delete_analysis(analysis[:6], "sets.lbdb") == analysis
+    True
     """
     return delete_from(db, auth, analysis, _warn)
 

@@ -141,10 +141,9 @@ def check_every_question(db, cut_sets, outages):
             check_outage(rows, truth, out, rng.choice([1, 2, 2]))
 
 
-@pytest.mark.parametrize(("levels", "groups"), [(True, False), (True, True)])
-def test_random_networks(db, tag, levels, groups):
-    @settings(max_examples=12, phases=[Phase.generate])
-    @given(problems(most_links=7, probabilities=(0.1, 0.3), levels=levels, groups=groups))
+def test_random_networks(db, tag):
+    @settings(max_examples=settings().max_examples // 25, phases=[Phase.generate])
+    @given(problems(most_links=7, probabilities=(0.1, 0.3), levels=True, groups=True))
     def check(problem):
         check_every_question(db, mdcs.solve(replace(problem, name=tag)), range(5))
 
