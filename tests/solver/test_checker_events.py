@@ -7,7 +7,7 @@ from pathlib import Path
 
 from checker_support import FORK, GONE, RIGHT, STORED, edited, forged, link, problem, quiet, refuses
 
-from mdcs_solver import certificate, gadget, instance, judging, schema, witnesses
+from mdcs_solver import certificate, flows, gadget, instance, judging, schema
 
 
 def levels(*capacities):
@@ -32,10 +32,10 @@ def flow(a, b):
 
 def certified(data, *sets):
     """Each set comes with the flows for its members."""
-    flows = [each for _, *own in sets for each in own]
-    numbers = iter(range(len(flows)))
+    pool = [each for _, *own in sets for each in own]
+    numbers = iter(range(len(pool)))
     spares = [[next(numbers) for _ in own] for _, *own in sets]
-    support = {"flows": flows, "cuts": [[0, 2]] * len(sets), "spares": spares}
+    support = {"flows": pool, "cuts": [[0, 2]] * len(sets), "spares": spares}
     return forged(data, [members for members, *_ in sets], support)
 
 
@@ -96,6 +96,8 @@ def test_malformed_levels_in_a_claim():
     assert check("A", {"A": "2"}) == [[A2]]
     for stated in None, [], {"B": "1"}, {"A": 2}, {"A": []}, {"A": "3"}, {"A": "1.5"}:
         assert refuses(ValueError, check, "A", stated), stated
+    later = {"cut_sets": [{"components": ["A"]}, {"components": ["Z"]}]}
+    assert refuses(ValueError, schema.check_claim, later, ["A"])
     assert refuses(ValueError, check, "G", {"G": "1"})
     assert refuses(ValueError, check, "supply at s", {})
 
@@ -142,6 +144,7 @@ def test_each_oracle_on_every_state():
 def test_a_fault_says_which_level_is_enough():
     for faults in judging.judge(PAIR, [[A1], ["B"], ["A"]], "both", None, quiet).values():
         assert faults[0].reason.endswith(" A is not needed, as A@1 is enough")
+    assert list(map(instance.spelling, ["AB", ("AB", "10")])) == ["AB", "AB@10"]
     for faults in judging.judge(FORK, [*RIGHT, [*"BCD"]], "both", None, quiet).values():
         assert faults[0].reason.endswith(" D is not needed")
 
@@ -158,7 +161,17 @@ def test_the_lowest_cap_wins():
     assert judging.residual_flows(DUCT, [[A1], [A2, "H"], [A2]], quiet) == [3, 2, None]
 
 
-def test_no_link_that_a_gadget_adds_can_fail():
-    gadgets = gadget.Gadgets(instance.Instance(PAIR))
-    assert [e.name for e in gadgets.elements if e.can_fail] == ["A", "A@1", "A@2", "B"]
-    assert not list(witnesses.formal_faults(gadgets, [gadgets.links(gadgets.members(["A"]))]))
+def test_a_gadget_carries_each_level():
+    """A has no level 0, so 1 is always left."""
+    data = problem(link("A", "s", "t", "3", levels=levels("2", "1"), directed=False), demand="3")
+    gadgets = gadget.Gadgets(instance.Instance(data))
+    router = flows.Router(gadgets)
+    for members, left in ([], 3), ([A2], 2), ([A1], 1):
+        room = router.without(gadgets.links(gadgets.members(members)))
+        assert router.augment(room, 3)[0] == 3 - left
+    assert [e[1:] for e in gadgets.elements if "A" in e.name] == [
+        *[(2, True), (3, True)],
+        *[(3, False), (2, False), (1, False)],
+    ]
+    assert {event.left for event in gadgets.events} == {0}
+    assert gadgets.vertex_count == 8
