@@ -40,6 +40,7 @@ class Link(NamedTuple):
     levels: tuple[
         Level, ...
     ] = ()  # those below `capacity`; if there are any, 0 is one only if listed
+    label: str | None = None  # what people call it, if not by its id
 
 
 class Node(NamedTuple):

@@ -186,6 +186,7 @@ def _components(
             default if link.failure_probability is None else link.failure_probability,
             link.id if link.key is None else link.key,
             link.origin,
+            label=link.label,
         )
         if part.can_fail and (link.levels or step):
             part = with_levels(part, link.levels or _multiples(part, step))

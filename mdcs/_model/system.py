@@ -34,6 +34,7 @@ class Component(NamedTuple):
     origin: str = ""  # the file and line, for messages
     levels: tuple[Level, ...] = ()  # those below the top, highest first; none if 0 is the only one
     members: tuple[str, ...] = ()  # of a group: the ids of what it takes out
+    label: str | None = None
 
     @property
     def is_node(self) -> bool:

@@ -213,7 +213,7 @@ class Plan:
         options = {k: v for k, v in vars(self.assumptions).items() if v or k != "level_step"}
         parts: dict[str, Sequence[Any]] = {
             "network": [
-                [_stated(link, "origin kind key levels") for link in links],
+                [_stated(link, "origin kind key levels label") for link in links],
                 [_stated(node, "key levels") for node in nodes],
                 [network._sources, network._sinks],
                 *events,
