@@ -2,6 +2,9 @@
 
 from libcpp.vector cimport vector
 
+cdef enum:
+    HALVES_FOR_REROUTING = 256  # with fewer, it is quicker to start each flow from nothing
+
 cdef enum Side:
     INNER
     SOURCE_SIDE
@@ -30,6 +33,7 @@ cdef class Flow:
     cdef vector[size_t] visited
     cdef size_t visit
     cdef int reached
+    cdef Rerouter rerouter
 
     def __init__(self, network):
         self.vertex_count = network.vertex_count
@@ -101,14 +105,18 @@ cdef class Flow:
 
     def intact(self):
         """The maximum flow, up to the demand, when nothing has failed."""
-        return from_amount(self.without(NULL, 0))
+        return from_amount(Preflow(self).value())
 
     def residual_flows(self, const int[::1] rows, int order):
         """The maximum flow, up to the demand, after each row of events."""
-        return [
-            from_amount(self.without(&rows[start], order))
-            for start in range(0, rows.shape[0], order)
-        ]
+        if self.room.size() < HALVES_FOR_REROUTING:
+            return [
+                from_amount(self.without(&rows[start], order))
+                for start in range(0, rows.shape[0], order)
+            ]
+        if self.rerouter is None:
+            self.rerouter = Rerouter(self)
+        return self.rerouter.flows(rows, order)
 
     def bottleneck(self, vector[int] failed):
         """The components that cross a minimum cut after these events, if d is not carried."""

@@ -39,7 +39,7 @@ cdef class KnownSets:
     cdef int enter(self, int event) except -1 nogil:
         """The event has happened. The flow's log undoes the bans, and `leave` the rest."""
         cdef int implied, known, i
-        for implied in range(self.mildest(event), event + 1):
+        for implied in range(self.threats.mildest(event), event + 1):
             for known in self.sets_with[implied]:
                 self.missing[known] -= 1
                 check(self.missing[known] > 0, "no known set is covered")
@@ -51,12 +51,9 @@ cdef class KnownSets:
 
     cdef void leave(self, int event) noexcept nogil:
         cdef int implied, known
-        for implied in range(self.mildest(event), event + 1):
+        for implied in range(self.threats.mildest(event), event + 1):
             for known in self.sets_with[implied]:
                 self.missing[known] += 1
-
-    cdef inline int mildest(self, int event) noexcept nogil:
-        return self.threats.owners[self.threats.owner_of[event]].first_event
 
 
 cdef size_t drop_covering(

@@ -21,6 +21,7 @@ cdef enum:
 
 cdef enum:
     NONE = -1
+    LONGEST_FOLLOWED = 8  # by `connect`, or a long chain would be walked once for each link
 
 
 cdef struct Half:  # one direction of an arc
@@ -55,6 +56,8 @@ cdef class LocalFlow:
     cdef vector[Half] halves  # those into vertex v are first[v] to first[v + 1]
     cdef vector[int] first
     cdef vector[int] own  # by the half-arc of a `Flow`: its number here, or NONE at a dropped sink
+    cdef vector[char] exists  # by half-arc: whether it has capacity in the intact network
+    cdef bint drops_sink
     cdef vector[int] side
     cdef vector[amount] excess  # of a FREE vertex: a supply if positive, and a want if negative
     cdef amount surplus, demand, unlimited
@@ -76,6 +79,7 @@ cdef class LocalFlow:
         self.demand, self.surplus = network.demand, base.spare
         # More than is ever gathered, and small enough for the sums that the kernels are chosen for.
         self.unlimited = network.demand * <int>(network.room.size() + 1)
+        self.drops_sink = base.drops_sink
         self.own.resize(network.room.size(), NONE)
         for vertex in range(count):
             self.first.push_back(<int>self.halves.size())
@@ -86,6 +90,7 @@ cdef class LocalFlow:
                 if not (base.drops_sink and (vertex == SINK or each.tail == SINK)):
                     self.own[inward] = <int>self.halves.size()
                     self.halves.push_back(each)
+                    self.exists.push_back(each.capacity > 0)
         self.first.push_back(<int>self.halves.size())
         for half in range(<int>self.halves.size()):
             self.halves[half].twin = self.own[self.halves[half].twin]
@@ -135,7 +140,7 @@ cdef class LocalFlow:
         return self.halves[self.halves[half].twin].tail
 
     cdef inline bint is_in_region(self, int vertex) noexcept nogil:
-        return self.visited[vertex] == self.visit
+        return self.visited[vertex] == self.visit or self.side[vertex] == INSIDE
 
     cdef inline bint is_across(self, int half) noexcept nogil:
         return self.side[self.halves[half].tail] == OUTSIDE and self.side[self.head(half)] == INSIDE
@@ -145,7 +150,36 @@ cdef class LocalFlow:
 
     cdef inline bint put_across(self, int half) except -1 nogil:
         """Keep to the cuts that this half-arc crosses. False if there is none."""
-        return self.place(self.halves[half].tail, OUTSIDE) and self.place(self.head(half), INSIDE)
+        cdef int tail = self.halves[half].tail, head = self.head(half)
+        if not (self.place(tail, OUTSIDE) and self.place(head, INSIDE)):
+            return False
+        return self.drops_sink or (self.connect(tail) and self.connect(head))
+
+    cdef bint connect(self, int vertex) except -1 nogil:
+        """An end of an arc in a minimal cut has a path to its terminal, on its own side.
+
+        Follow that path while it has only one way to go. False if it has none.
+        """
+        cdef int side = self.side[vertex], half, other, way, _step
+        for _step in range(LONGEST_FOLLOWED):
+            if vertex == SOURCE or vertex == SINK:
+                break
+            way = NONE
+            for half in range(self.first[vertex], self.first[vertex + 1]):
+                other = self.halves[half].tail
+                if not self.exists[half if side == OUTSIDE else self.halves[half].twin]:
+                    continue
+                if self.side[other] == side:
+                    return True
+                if self.side[other] == FREE:
+                    if way != NONE and way != other:
+                        return True
+                    way = other
+            if way == NONE:
+                return False
+            self.place(way, side)
+            vertex = way
+        return True
 
     cdef bint place(self, int vertex, int side) except -1 nogil:
         if self.side[vertex] != FREE:
@@ -234,9 +268,10 @@ cdef class LocalFlow:
                 tail = halves[half].tail
                 if visited[tail] == visit or room_under(&halves[half], cap) <= 0:
                     continue
-                if side[tail] != OUTSIDE:
+                if side[tail] == FREE:
                     visited[tail], onward[tail], region[reached] = visit, half, tail
                     reached += 1
+                if side[tail] != OUTSIDE:
                     continue
                 self.push(tail, half, goal, cap)
                 if self.surplus >= goal:

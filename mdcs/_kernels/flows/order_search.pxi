@@ -19,8 +19,8 @@ from mdcs._kernels.common.checked cimport check
 from mdcs._kernels.common.worker cimport Tickets, Worker, draw, poll
 
 cdef enum:
-    LIFTS_PER_THREAT = 2  # lifting may cost about as much as the scan that it saves
-    MOST_LIFTS = 10_000  # each can be a level of recursion
+    LIFTS_PER_THREAT = 2
+    MOST_LIFTS = 3000  # each can be a level of recursion
 
 ctypedef pair[amount, int] Ranked  # a negated amount, so that sorting puts the largest first
 
@@ -28,6 +28,9 @@ ctypedef pair[amount, int] Ranked  # a negated amount, so that sorting puts the 
 cdef struct CutSummary:  # of a minimum cut under a cap
     amount slack  # with no cap
     amount certain  # the capacity that every cut within the sides keeps, whatever happens
+    # Where some load may go unserved, a short cut can be several regions that each lack a part of
+    # that. This is whether the region can lack anything, and so be one of them.
+    bint may_add_up
     int capped  # how many half-arcs the cap holds back
     int most_capped  # the threat behind the one that it holds back most
 
@@ -40,6 +43,7 @@ cdef class Searcher(Worker):
     cdef LocalFlow flow
     cdef Threats threats
     cdef KnownSets known
+    cdef PathWalker walker
     cdef vector[Ranked] by_exposure  # the threats to the base flow
     cdef size_t rank  # those before this one are closed
     cdef vector[int] happened, found
@@ -62,7 +66,7 @@ cdef class Searcher(Worker):
             self.base = like.base
         self.flow = LocalFlow(self.base)
         self.threats = Threats(network, self.base.network, self.flow)
-        self.known = KnownSets(self.threats)
+        self.known, self.walker = KnownSets(self.threats), PathWalker(self.threats)
         self.place_in_cut.resize(self.threats.owners.size(), NONE)
         self.scanned.resize(self.threats.owners.size())
 
@@ -104,15 +108,30 @@ cdef class Searcher(Worker):
             self.rank_if_over(t, 0, self.by_exposure)
         sort(self.by_exposure.begin(), self.by_exposure.end())
         self.rank = 0
-        for busiest in self.by_exposure:
-            if -busiest.first <= self.flow.surplus // order:
-                break
-            if self.threats.loss(busiest.second) > 0:
+        if self.base.drops_sink:  # nothing is INSIDE yet, so there is nowhere to gather to
+            for busiest in self.by_exposure:
+                if -busiest.first <= self.flow.surplus // order:
+                    break
                 self.branch(busiest.second, order, -busiest.first)
-            self.rank += 1
-        self.look_ahead()
+                self.rank += 1
+            self.look_ahead()
+        elif order == 1:
+            self.find_singles()
+        elif self.by_exposure.size():
+            self.explore(order, min(-self.by_exposure[0].first, self.flow.demand), NULL)
         self.flow.undo(before)
         return 0
+
+    cdef int find_singles(self) except -1 nogil:
+        """Order 1 of a transfer. Lifting would take a search of the whole network for each cut."""
+        cdef int event
+        self.flow.gather(self.flow.demand, self.flow.demand)
+        self.walker.walk_all(self)
+        for event in self.walker.fatal:
+            self.record(event)
+            self.threats.ban(event)
+        self.scan(1)
+        return self.look_ahead()
 
     cdef int branch(self, int t, int r, amount cap) except -1 nogil:
         """Explore the sets that have this threat and r - 1 more members. Then close it."""
@@ -151,19 +170,14 @@ cdef class Searcher(Worker):
                 self.look_ahead()
                 self.known.leave(owner.first_event)
         else:
-            self.record(worst, self.flow.surplus)
+            self.record(self.threats.mildest_to_break(worst, self.flow.surplus))
             self.more_may_exist |= worst > owner.first_event  # a milder one may need company
         return 0
 
-    cdef int record(self, int worst, amount slack) except -1 nogil:
-        """A cut has this slack after one more event. Note the mildest that breaks it; return it."""
-        cdef int event = self.known.mildest(worst)
-        check(slack < 0, "a set breaks a cut")
-        while slack + self.threats.level[event] - self.threats.level[worst] >= 0:
-            event += 1
+    cdef int record(self, int last) except -1 nogil:
         self.found.insert(self.found.end(), self.happened.begin(), self.happened.end())
-        self.found.push_back(event)
-        return event
+        self.found.push_back(last)
+        return 0
 
     cdef bint explore(self, int r, amount cap, long* lifts) except -1 nogil:
         """Find the sets with r more members. No open threat has more than `cap` of flow at risk.
@@ -183,16 +197,17 @@ cdef class Searcher(Worker):
             check(cut.slack >= 0, "a set that fails has been found at its own order")
             if cut.certain >= self.flow.demand:
                 return True
+            cut.may_add_up = self.can_break(cut.slack - self.base.spare, losses, 0, r)
             if self.can_break(cut.slack, losses, 0, r):
                 self.break_cut(cut.slack, losses, r, cap)
-            elif undecided.empty() and self.base.spare == 0:
+            elif undecided.empty() and not cut.may_add_up:
                 break  # no other cut fits the sides, or none that is any tighter
             elif cut.capped > r:
                 cap = self.raised(cap, r, cut.capped)
             elif cut.capped:
                 self.branch(cut.most_capped, r, cap)
             else:
-                if self.lift_each(undecided, r, cap, lifts):
+                if self.lift_each(&cut, undecided, r, cap, lifts):
                     return True
                 if lifts:
                     return False
@@ -226,7 +241,7 @@ cdef class Searcher(Worker):
                     cut.certain += min(arc.capacity, arc.floor)
                 # Without a sink, a cut may grow over an arc of no capacity to take in more load.
                 elif arc.capacity > 0 or self.base.drops_sink:
-                    undecided.push_back(Ranked(-arc.capacity, half))
+                    undecided.push_back(Ranked(-min(arc.capacity, arc.floor), half))
                 for j in range(self.threats.first_on[half], self.threats.first_on[half + 1]):
                     t = self.threats.on[j]
                     loss = self.threats.loss(t)
@@ -259,7 +274,7 @@ cdef class Searcher(Worker):
     ) except -1 nogil:
         """Branch on the cut's largest losses, for as long as the rest can break it."""
         cdef size_t i = 0
-        cdef int t, worst
+        cdef int t, worst, event
         cdef amount loss
         cdef bint is_whole
         while self.can_break(slack, losses, i, r):
@@ -267,9 +282,11 @@ cdef class Searcher(Worker):
             is_whole = loss == self.threats.loss(t)
             i += 1
             worst = self.threats.owners[self.threats.threats[t].owner].end_event - 1
-            if r == 1 and (is_whole or self.known.mildest(worst) == worst):
+            if r == 1 and (is_whole or self.threats.mildest(worst) == worst):
                 # The cut itself is the proof, and no flow is needed.
-                self.threats.ban(self.record(worst, slack - loss))
+                event = self.threats.mildest_to_break(worst, slack - loss)
+                self.record(event)
+                self.threats.ban(event)
                 continue
             self.branch(t, r, cap)
             if loss > cap or not is_whole:
@@ -282,7 +299,7 @@ cdef class Searcher(Worker):
         return min(cap + max(step, cap // 4), self.flow.demand)
 
     cdef bint lift_each(
-        self, vector[Ranked]& undecided, int r, amount cap, long* lifts
+        self, const CutSummary* cut, vector[Ranked]& undecided, int r, amount cap, long* lifts
     ) except -1 nogil:
         """Explore the cuts that miss each half-arc in turn, and cross the earlier ones.
 
@@ -290,10 +307,11 @@ cdef class Searcher(Worker):
         """
         cdef Mark before = self.flow.mark(), unlifted
         cdef long allowance
+        cdef amount certain = cut.certain
         cdef bint is_done = True
         cdef Ranked each
         if not lifts:
-            allowance = min(LIFTS_PER_THREAT * <long>(self.heavy_end(r) - self.rank), MOST_LIFTS)
+            allowance = self.allowance(r)
             lifts = &allowance
         lifts[0] -= <long>undecided.size()
         if lifts[0] < 0:
@@ -305,14 +323,24 @@ cdef class Searcher(Worker):
                 self.flow.lift(each.second)
                 is_done = self.explore(r, cap, lifts)
                 self.flow.undo(unlifted)
-            if not is_done or not self.flow.put_across(each.second):
+            certain -= each.first
+            if not is_done or certain >= self.flow.demand or not self.flow.put_across(each.second):
                 break
         else:
-            if self.base.spare > 0:
+            if cut.may_add_up:
                 self.scan(r)
             self.look_ahead()
         self.flow.undo(before)
         return is_done
+
+    cdef long allowance(self, int r) noexcept nogil:
+        """Lifting may cost about as much as the scan that it saves.
+
+        A transfer's scan is dearer than it looks, since its gathered flow is spread far and wide.
+        """
+        if not self.base.drops_sink:
+            return MOST_LIFTS
+        return min(LIFTS_PER_THREAT * <long>(self.heavy_end(r) - self.rank), MOST_LIFTS)
 
     cdef size_t heavy_end(self, int r) noexcept nogil:
         """Where the threats end that take more than surplus / r from the base flow."""

@@ -198,6 +198,17 @@ cdef class Threats:
                 self.flow.lift(self.threats[t].half)
         return 0
 
+    cdef inline int mildest(self, int event) noexcept nogil:
+        return self.owners[self.owner_of[event]].first_event
+
+    cdef int mildest_to_break(self, int worst, amount slack) noexcept nogil:
+        """The mildest event of the chain that breaks a cut which has this slack after `worst`."""
+        cdef int event = self.mildest(worst)
+        check(slack < 0, "a set breaks a cut")
+        while slack + self.level[event] - self.level[worst] >= 0:
+            event += 1
+        return event
+
     cdef inline bint is_implied(self, int event) noexcept nogil:
         """Whether this event has happened, or a more severe one of its chain."""
         return self.owners[self.owner_of[event]].happened >= event
