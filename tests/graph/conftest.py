@@ -6,6 +6,8 @@ import mdcs
 import neo4j_server
 from support import require
 
+GIVEN_URI = os.environ.get("NEO4J_URI")
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -13,6 +15,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "neo4j" in item.name or "TestServer" in item.nodeid:
             item.add_marker(pytest.mark.xdist_group("neo4j"))
+
+
+@pytest.fixture(autouse=True)
+def no_default_server(monkeypatch):
+    """A command without --db has to use a file, also where the tests are given a server."""
+    monkeypatch.delenv("NEO4J_URI", raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -25,8 +33,8 @@ def new_server():
 
 @pytest.fixture(scope="session")
 def shared_server(request):
-    if "NEO4J_URI" in os.environ:
-        yield os.environ["NEO4J_URI"], os.environ.get("NEO4J_PASSWORD", "")
+    if GIVEN_URI:
+        yield GIVEN_URI, os.environ.get("NEO4J_PASSWORD", "")
         return
     with request.getfixturevalue("new_server")() as server:
         server.start()
