@@ -67,6 +67,7 @@ class Content:
             self._component_id[group.id] = group_prefix(self.analysis_id) + _digest(group.id)
         self.set_table = tables.CUT_SET.in_version(self.version)
         self.inclusion_table = tables.INCLUDES.in_version(self.version)
+        self.event_ids = listing_of(cut_sets).ids
         # By event: a row of INCLUDES, without its set.
         self.inclusions = [
             (self._component_id[e.component.id], *(_both(e.capacity) if self.version > 1 else ()))

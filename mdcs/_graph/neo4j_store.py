@@ -43,13 +43,17 @@ CALL {{
   WITH c ORDER BY number
   RETURN collect([c]) AS components
 }}
-UNWIND $rows AS row
-OPTIONAL MATCH (old:CutSet {{id: row.set.id}})
-WITH a, components, row WHERE old IS NULL
-CREATE (s:CutSet)-[:FOUND_BY]->(a)
-SET s = row.set
-WITH s, components, row
-UNWIND row.members AS member
+CALL {{
+  UNWIND range(0, size($id) - 1) AS row
+  OPTIONAL MATCH (old:CutSet {{id: $id[row]}})
+  WITH row WHERE old IS NULL
+  RETURN collect(row) AS missing
+}}
+UNWIND missing AS row
+WITH a, components, row, toIntegerList(split($members[row], ' ')) AS members
+CREATE (s:CutSet {{{properties}, components: [m IN members | $events[m]]}})-[:FOUND_BY]->(a)
+WITH s, components, members
+UNWIND members AS member
 WITH s, member, components[member][0] AS c
 CREATE (s)-[:INCLUDES {level}]->(c)
 """
@@ -137,22 +141,24 @@ class Neo4jStore(Store):
         )
 
     def write_batch(self, content: Content, batch: Batch) -> None:
-        # Each component is looked up once, and the sets name it by its number in this batch.
+        # The driver encodes value by value, in Python. So the sets go as columns, and their members
+        # as one text of numbers, which stand for components that the server looks up once a batch.
         used = sorted(set().union(*batch.members))
-        number = {event: place for place, event in enumerate(used)}
-        rows = [
-            {
-                "set": dict(zip(content.set_table.columns, row, strict=True)),
-                "members": [number[event] for event in members],
-            }
-            for row, members in zip(*batch, strict=True)
-        ]
+        number = {event: str(place) for place, event in enumerate(used)}
+        columns = dict(zip(content.set_table.columns, zip(*batch.sets, strict=True), strict=True))
+        del columns["components"]
+        cypher = _WRITE_SETS.format(
+            properties=", ".join(f"{name}: ${name}[row]" for name in columns),
+            level=_LEVEL if content.inclusion_table.properties else "",
+        )
         self.write(
-            _WRITE_SETS.format(level=_LEVEL if content.inclusion_table.properties else ""),
+            cypher,
             analysis=content.analysis_id,
+            members=[" ".join([number[event] for event in row]) for row in batch.members],
+            events=[content.event_ids[event] for event in used],
             components=[content.inclusions[event][0] for event in used],
             levels=[content.inclusions[event][1:] for event in used],
-            rows=rows,
+            **columns,
         )
 
     def _was_refused(self) -> bool:
