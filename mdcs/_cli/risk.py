@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+import mdcs
 from mdcs._cli import console
 from mdcs._cli.options import (
     ALL_FORMATS,
@@ -17,15 +18,25 @@ from mdcs._cli.options import (
 )
 from mdcs._errors import LimitError
 from mdcs._limits import Limits
+from mdcs._model.problem import notes_of
+from mdcs._results.cut_sets import CutSets
 from mdcs._risk.reliability import DEFAULT_SECONDS, ENGINES, reliability_within
 from mdcs._risk.wording import TOO_SMALL
 from mdcs._solving import solve_or_stop
 
+result_option = click.option(
+    "--result", type=click.Path(), metavar="FILE", help="Take this saved JSON result."
+)
+
 
 @click.command()
 @problem_options
+@result_option
 @click.option("--tolerance", default="1%", metavar="X", help="How close bounds must be; 1%.")
 @click.option("--sets", default=10, metavar="N", help="How many of the most probable sets; 10.")
+@click.option(
+    "--estimate", is_flag=True, help="Stop once a sampled estimate is within the tolerance."
+)
 @click.option("--distribution", is_flag=True, help="Add the distribution of the maximum flow.")
 @click.option(
     "--engine",
@@ -37,8 +48,10 @@ from mdcs._solving import solve_or_stop
 @output_options(*ALL_FORMATS)
 def reliability(
     question: Question,
+    result: str | None,
     tolerance: str,
     sets: int,
+    estimate: bool,
     distribution: bool,
     engine: str,
     limits: Limits,
@@ -56,20 +69,24 @@ def reliability(
     """
     if engine != "diagram" and not distribution:
         limits.time_limit = limits.time_limit or DEFAULT_SECONDS
-    result = reliability_within(question.problem(), limits, tolerance, sets, engine, distribution)
+    subject = _saved(question, result, limits) if result else question.problem()
+    risk = reliability_within(subject, limits, tolerance, sets, engine, distribution, estimate)
     console.emit_result(
-        format, output, result.to_dict(), f"{result}\n", result.distribution or result.to_rows()
+        format, output, risk.to_dict(), f"{risk}\n", risk.distribution or risk.to_rows()
     )
-    if result._stopped_by:
+    if risk._stopped_by:
         raise LimitError(
-            f"{result._stopped_by} The bounds hold; raise --time-limit to tighten them."
+            f"{risk._stopped_by} The bounds hold; raise --time-limit to tighten them."
+            + " With --estimate, the estimate above is enough."
+            * bool(risk.estimate and not estimate)
         )
-    if not result.converged and result.unreliability_upper > TOO_SMALL:
+    if not risk.converged and risk.unreliability_upper > TOO_SMALL:
         console.note("--max-order keeps the bounds further apart than the tolerance.")
 
 
 @click.command()
 @problem_options
+@result_option
 @click.option("--verify", is_flag=True, help="Run the oracle, and state its verdict.")
 @click.option("--limit", type=click.IntRange(0), metavar="N", help="List N sets; by default 2000.")
 @engine_option
@@ -85,6 +102,7 @@ def reliability(
 )
 def report(
     question: Question,
+    result: str | None,
     verify: bool,
     limit: int | None,
     engine: str,
@@ -102,7 +120,10 @@ def report(
     from mdcs._report.writing import DEFAULT_SETS, page
 
     spare_inputs()
-    cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits.for_a_share(0.8))
+    if result:
+        cut_sets, stopped_by = _saved(question, result, limits), None
+    else:
+        cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits.for_a_share(0.8))
     verified = verdict(cut_sets, verify and not stopped_by, limits)
     text, undrawn = page(cut_sets, verified, DEFAULT_SETS if limit is None else limit, limits)
     console.emit(text, output)
@@ -112,3 +133,11 @@ def report(
     console.require_verified(verified)
     if stopped_by:
         raise stopped_by
+
+
+def _saved(question: Question, path: str, limits: Limits) -> CutSets:
+    question.require_unused("a saved result")
+    with limits.enforced():
+        cut_sets = mdcs.read_result(path)
+    console.doubts(notes_of(cut_sets.problem))
+    return cut_sets

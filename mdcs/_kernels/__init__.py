@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _MODULES = "common.rows cuts.narrow diagram.narrow flows.narrow"
 _FOLDERS = {
     "cuts": "CutGrower by_capacity Findings Sifter",
-    "flows": "Flow Searcher StateTree",
+    "flows": "Flow Searcher StateTree Sampler",
     "diagram": "Frontier MinimalSets Chances",
 }
 
@@ -38,6 +38,7 @@ class Kernels:
     Flow: type[flows.Flow]
     Searcher: type[flows.Searcher]
     StateTree: type[flows.StateTree]
+    Sampler: type[flows.Sampler]
     Frontier: type[diagram.Frontier]
     MinimalSets: type[diagram.MinimalSets]
     Chances: type[diagram.Chances]

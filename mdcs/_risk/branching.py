@@ -10,7 +10,7 @@ from mdcs._engines.family import Family, TupleFamily
 from mdcs._model.flow_network import FlowNetwork
 from mdcs._risk.figures import UNKNOWN, Conditional, Estimate, Span
 
-_TIGHTENING = 8
+TIGHTENING = 8
 
 
 class ChanceTree(Engine):
@@ -40,7 +40,7 @@ class ChanceTree(Engine):
             self.run.status = f"between {risk.low:.3g} and {risk.high:.3g}"
             if self.estimate.within(self._tolerance) or not tree.is_cut_short:
                 return TupleFamily([])
-            least /= _TIGHTENING
+            least /= TIGHTENING
 
     def _of_chain(self, chain: list[int], events: list[Conditional], risk: Span) -> Conditional:
         """Ruling out the events one by one, from the severest, leads to the top level."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mdcs._errors import LimitError
+from mdcs._model.reduction import Reduction
 
 
 class Span(NamedTuple):
@@ -37,6 +38,11 @@ class Estimate:
     given: list[Conditional]  # by chain of events
     is_exact: bool = False
     stopped_by: LimitError | None = None
+    states: int = 0  # that an exact sweep took
+
+    def by_owner(self, reduction: Reduction) -> dict[str, Conditional]:
+        owners = (reduction.events[chain[0]].component.id for chain in reduction.network.chains)
+        return dict(zip(owners, self.given, strict=True))
 
     def within(self, tolerance: float) -> bool:
         return self.risk.high - self.risk.low <= tolerance * self.risk.low

@@ -17,7 +17,10 @@ _CLOSE_SHARES = 0.02  # criticality is a share of the risk, so there this much i
 
 
 def importance_rows(
-    components: list[Component], risk: Span, given: Mapping[str, Conditional]
+    components: list[Component],
+    risk: Span,
+    given: Mapping[str, Conditional],
+    shortfall_shares: Mapping[str, float] | None,
 ) -> list[Row]:
     """The most critical first. A component that `given` lacks cannot matter."""
     idle = Conditional(risk, risk, Span(0.0, 0.0), Span(0.0, 0.0))
@@ -27,6 +30,9 @@ def importance_rows(
         spans = _measures(risk, given.get(component.id, idle))
         row: Row = {"component": component.id, "failure_probability": q}
         row |= {name: _figure(name, span) for name, span in spans.items()}
+        row["shortfall_share"] = (
+            None if shortfall_shares is None else shortfall_shares.get(component.id, 0.0)
+        )
         if any(span and span.low != span.high for span in spans.values()) or risk.low < risk.high:
             row["bounds"] = {name: span and list(span) for name, span in spans.items()}
         # Rounded, so that equals stay in the file's order whatever the order of summation.

@@ -2,27 +2,45 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from mdcs._errors import InputError, LimitError, quoted, require_choice, require_count
 from mdcs._limits import Limits, Progress
 from mdcs._model.problem import Problem, system_of
-from mdcs._model.reduction import reduce_problem
+from mdcs._model.reduction import Reduction, reduce_problem
 from mdcs._model.system import Component
 from mdcs._numbers import HOURS_A_YEAR, Number, spelled, to_share
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.notebook import html_table
-from mdcs._risk.distribution import flow_distribution
-from mdcs._risk.estimates import estimate
+from mdcs._risk.distribution import FlowLaw
+from mdcs._risk.estimates import Race, Wanted, exactly, sampled_once
+from mdcs._risk.figures import Estimate, Span
 from mdcs._risk.importance import importance_rows
-from mdcs._risk.likeliest import most_probable_sets
-from mdcs._risk.wording import measure_text, probability_sentences
+from mdcs._risk.known_sets import KnownSets
+from mdcs._risk.sampling import CONFIDENCE, Sampled
+from mdcs._risk.wording import (
+    downtime_sentence,
+    estimate_sentence,
+    measure_text,
+    probability_sentences,
+    shortfall_sentence,
+)
 from mdcs._text import document, format_rows
 
 ENGINES = ("auto", "diagram", "search")
 DEFAULT_SECONDS = 60.0
 _SHOWN_COMPONENTS = 15
+_COLUMNS = {  # without Fussell-Vesely, which equals criticality
+    "component": "component",
+    "failure_probability": "q",
+    "shortfall_share": "share of shortfall",
+    "criticality": "criticality",
+    "birnbaum": "Birnbaum",
+    "risk_achievement_worth": "RAW",
+    "risk_reduction_worth": "RRW",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,12 +52,17 @@ class Reliability:
     unreliability_lower, unreliability_upper : float
         Guaranteed bounds, which are equal if ``exact``.
     converged : bool
-        Whether the bounds are within the tolerance of each other.
+        Whether the bounds, or else an estimate that was asked for, are within the tolerance.
     importance : list of dict
         The five measures of each component that can fail, the most critical first. Unless
         ``importance_exact``, a measure is None if its guaranteed ``bounds`` are over 10% apart.
     most_probable_sets : list of dict
         Among all the sets, or those up to ``sets_complete_to_order`` if that is not None.
+    estimate : dict or None
+        Where the bounds stay apart: a sampled ``value``, within ``low`` and ``high`` at some
+        ``confidence``, from so many ``samples``.
+    expected_shortfall : dict or None
+        The mean of max(0, d − flow) as ``value``: ``exact``, or within ``low`` and ``high``.
     distribution : list of dict or None
         On request: each ``flow``, its ``probability``, and the ``probability_below`` it.
     """
@@ -53,6 +76,8 @@ class Reliability:
     importance: list[dict[str, Any]]
     most_probable_sets: list[dict[str, Any]]
     sets_complete_to_order: int | None
+    estimate: dict[str, Any] | None = None
+    expected_shortfall: dict[str, Any] | None = None
     distribution: list[dict[str, Any]] | None = None
     _stopped_by: LimitError | None = field(default=None, compare=False)
 
@@ -70,6 +95,8 @@ class Reliability:
             unreliability_upper=upper,
             exact=self.exact,
             converged=self.converged,
+            estimate=self.estimate,
+            expected_shortfall=self.expected_shortfall,
             downtime_hours_lower=lower * HOURS_A_YEAR,
             downtime_hours_upper=upper * HOURS_A_YEAR,
             importance_exact=self.importance_exact,
@@ -80,11 +107,9 @@ class Reliability:
         )
 
     def __str__(self) -> str:
-        short = {"failure_probability": "q", "risk_achievement_worth": "RAW"}
-        short |= {"risk_reduction_worth": "RRW", "birnbaum": "Birnbaum", "fussell_vesely": "F-V"}
+        ranked = sorted(self.importance, key=lambda row: -round(row["shortfall_share"] or 0, 10))
         rows = [
-            {short.get(key, key): measure_text(row, key) for key in row if key != "bounds"}
-            for row in self.importance
+            {title: measure_text(row, key) for key, title in _COLUMNS.items()} for row in ranked
         ]
         shown = f"Importance{'' if self.importance_exact else ' (within 10%, or between bounds)'}"
         if len(rows) > _SHOWN_COMPONENTS:
@@ -109,7 +134,14 @@ class Reliability:
 
     def _sentences(self) -> list[str]:
         bounds = self.unreliability_lower, self.unreliability_upper
-        return probability_sentences(spelled(self.problem.demand), *bounds, self.exact)
+        unit = f" {name}" if (name := system_of(self.problem).unit) else ""
+        sentences = probability_sentences(spelled(self.problem.demand) + unit, *bounds, self.exact)
+        if self.estimate:
+            likely = downtime_sentence(self.estimate["low"], self.estimate["high"], exact=False)
+            sentences[1:] = [estimate_sentence(self.estimate), likely]
+        if self.expected_shortfall:
+            sentences.append(shortfall_sentence(self.expected_shortfall, unit))
+        return sentences
 
 
 def _with_levels_in_names(row: dict[str, Any]) -> dict[str, Any]:
@@ -125,6 +157,7 @@ def reliability(
     *,
     tolerance: Number = "1%",
     sets: int = 10,
+    estimate: bool = False,
     distribution: bool = False,
     engine: str = "auto",
     jobs: int | None = None,
@@ -143,6 +176,8 @@ def reliability(
         A problem whose failing components all have a failure probability, or its answer.
     sets
         How many of the most probable sets to give.
+    estimate
+        Stop as soon as a sampled estimate is within the tolerance.
     distribution
         Add the exact distribution of the maximum flow.
     engine
@@ -168,7 +203,7 @@ def reliability(
     0.25
     """
     limits = Limits(jobs, time_limit, max_memory, progress)
-    return reliability_within(subject, limits, tolerance, sets, engine, distribution)
+    return reliability_within(subject, limits, tolerance, sets, engine, distribution, estimate)
 
 
 def reliability_within(
@@ -178,6 +213,8 @@ def reliability_within(
     sets: int = 10,
     engine: str = "auto",
     distribution: bool = False,
+    estimate: bool = False,
+    with_shortfall: bool = True,
 ) -> Reliability:
     require_choice("--engine", engine, ENGINES)
     require_count("--sets", sets, least=0)
@@ -192,27 +229,78 @@ def reliability_within(
     else:
         with limits.enforced():
             reduction = reduce_problem(problem)
-    network, events = reduction.network, reduction.events
+    known_sets = KnownSets(reduction, known, problem.max_order, limits)
 
-    q = [event.probability or 0.0 for event in events]
-    found = estimate(network, q, problem.max_order, engine, share, limits)
-    owners = (events[chain[0]].component.id for chain in network.chains)
-    given = dict(zip(owners, found.given, strict=True))
-    rows, reached = most_probable_sets(
-        reduction, known, found.is_exact and bool(q), sets, problem.max_order, limits
-    )
+    sampled = None
+    if engine == "diagram" or not reduction.events:
+        found = exactly(reduction, limits)
+    else:
+        wanted = Wanted(
+            problem.demand, share, estimate, problem.max_order, with_sweeps=engine == "auto"
+        )
+        race = Race(reduction, wanted, known_sets.lower_bound, limits)
+        found, sampled = race.run(), race.sampling.sampled
+    law = FlowLaw(problem, limits)
+    if found.is_exact:
+        law.learn(problem.demand, reduction, found)
+    values = law.distribution() if distribution else None
+    shortfall, shares = None, None
+    if with_shortfall:
+        shortfall, shares = _shortfall(problem, reduction, found, law, sampled, limits)
+    rows, reached = known_sets.most_probable(sets, found.is_exact and bool(reduction.events))
+
+    are_close = found.within(share)
+    failing = system_of(problem).failing
     return Reliability(
         problem,
         *found.risk,
         exact=found.risk.low == found.risk.high,
-        converged=found.within(share),
+        converged=are_close or bool(estimate and sampled and sampled.within(share)),
         importance_exact=found.is_exact,
-        importance=importance_rows(system_of(problem).failing, found.risk, given),
+        importance=importance_rows(failing, found.risk, found.by_owner(reduction), shares),
         most_probable_sets=rows,
         sets_complete_to_order=reached,
-        distribution=flow_distribution(problem, limits) if distribution else None,
+        estimate=None if are_close or not sampled else _within_bounds(sampled, found.risk),
+        expected_shortfall=shortfall,
+        distribution=values,
         _stopped_by=found.stopped_by,
     )
+
+
+def _within_bounds(sampled: Sampled, bounds: Span) -> dict[str, Any]:
+    figures = (sampled.risk, *sampled.risk_interval)
+    value, low, high = (min(max(figure, bounds.low), bounds.high) for figure in figures)
+    return {
+        "value": value,
+        "low": low,
+        "high": high,
+        "confidence": CONFIDENCE,
+        "samples": sampled.samples,
+    }
+
+
+def _shortfall(
+    problem: Problem,
+    reduction: Reduction,
+    found: Estimate,
+    law: FlowLaw,
+    sampled: Sampled | None,
+    limits: Limits,
+) -> tuple[dict[str, Any] | None, dict[str, float] | None]:
+    """The expected shortfall and each component's share: exact if that is cheap, else sampled."""
+    if not found.risk.high:
+        return {"value": 0.0, "low": 0.0, "high": 0.0, "exact": True}, None
+    with suppress(LimitError):
+        if found.is_exact and (exact := law.shortfall(found.states)):
+            return {"value": exact[0], "low": exact[0], "high": exact[0], "exact": True}, exact[1]
+    sampled = sampled or sampled_once(reduction, problem.demand, limits.with_grace())
+    if sampled is None or not sampled.shortfall:
+        return None, None
+    figures = sampled.shortfall, *sampled.shortfall_interval
+    value, low, high = (float(problem.demand) * figure for figure in figures)
+    high = min(high, float(problem.demand) * found.risk.high)
+    shares = dict(zip(found.by_owner(reduction), sampled.shares, strict=True))
+    return {"value": min(value, high), "low": min(low, high), "high": high, "exact": False}, shares
 
 
 def _require_probabilities(problem: Problem) -> None:

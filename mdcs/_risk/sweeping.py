@@ -45,7 +45,7 @@ class ChanceSweep(Sweeping):
         states = self.kernels.Chances(frontier, fates, beam)
         self.unfold(states)
         whole, by_step = states.result()
-        is_exact = not any(any(figures["dropped"].values()) for figures in by_step)
+        is_exact = not states.has_dropped
         slack = 0 if is_exact else (states.state_count + 64 * len(fates)) * sys.float_info.epsilon
         risk = Span(whole["fails"], whole["fails"] + whole["doubt"]).widened(slack)
 
@@ -61,7 +61,8 @@ class ChanceSweep(Sweeping):
                 own = own if is_exact else _with_differences(own, risk, 1 - chances[0], slack)
                 given[step.events[0]] = own
             ended += figures["ended"]
-        return Estimate(risk, [given[chain[0]] for chain in self.network.chains], is_exact)
+        by_chain = [given[chain[0]] for chain in self.network.chains]
+        return Estimate(risk, by_chain, is_exact, states=states.state_count)
 
 
 def _conditional(figures: Figures, ended: float, dropped: Span, lowest: float) -> Conditional:

@@ -14,7 +14,7 @@ _UNITS = (("days", 24.0, 3), ("hours", 1.0, 1), ("minutes", 1 / 60, 1), ("second
 
 def probability_sentences(demand: str, lower: float, upper: float, exact: bool) -> list[str]:
     opening = f"The probability of missing the demand of {demand} is"
-    downtime = f"That is an expected downtime of {downtime_text(lower, upper, exact)} a year."
+    downtime = downtime_sentence(lower, upper, exact)
     if not exact and upper <= TOO_SMALL:
         return [f"{opening} above 0 but below {TOO_SMALL:g}, too small to compute."]
     if not exact:
@@ -25,6 +25,26 @@ def probability_sentences(demand: str, lower: float, upper: float, exact: bool) 
     # Below this, eleven digits of the reliability would all be nines.
     rest = f", so the reliability is {1 - lower:.11g}" if 1e-9 < lower < 1 - 1e-4 else ""
     return [f"{opening} {lower:.11g} (exact){rest}.", downtime]
+
+
+def downtime_sentence(lower: float, upper: float, exact: bool) -> str:
+    time = downtime_text(lower, upper, exact)
+    return f"If the demand stands all year, that is an expected downtime of {time} a year."
+
+
+def estimate_sentence(estimate: Mapping[str, Any]) -> str:
+    between = span(estimate["low"], estimate["high"], 4, " to ")
+    return (
+        f"Sampling estimates it at {estimate['value']:.4g}: {between} with "
+        f"{estimate['confidence']:.0%} confidence, from {estimate['samples']:,} samples."
+    )
+
+
+def shortfall_sentence(shortfall: Mapping[str, Any], unit: str) -> str:
+    mean = f"On average the flow falls short of the demand by {shortfall['value']:.4g}{unit}"
+    if shortfall["exact"]:
+        return f"{mean}."
+    return f"{mean} (an estimate: {span(shortfall['low'], shortfall['high'], 3, ' to ')})."
 
 
 def measure_text(row: Mapping[str, Any], name: str) -> Any:

@@ -84,7 +84,7 @@ class Study:
             row["verified"] = verdict(cut_sets, self.verify, limits)
             if not without_probability(problem):
                 limits.time_limit = limits.time_limit or DEFAULT_SECONDS
-                risk = reliability_within(cut_sets, limits, sets=0)
+                risk = reliability_within(cut_sets, limits, sets=0, with_shortfall=False)
                 row["unreliability_lower"] = risk.unreliability_lower
                 row["unreliability_upper"] = risk.unreliability_upper
                 if risk._stopped_by:

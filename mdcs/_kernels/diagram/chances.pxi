@@ -37,6 +37,7 @@ cdef class Chances(Unfolding):
     cdef vector[vector[Bounds]] outlook  # by step, colouring and row: that this budget fails
     cdef vector[Odds] guesses  # by state of the layer in hand
     cdef vector[char] is_dropped  # likewise
+    cdef readonly bint has_dropped
 
     def __init__(self, Frontier frontier, probabilities, size_t beam):
         """A beam of 0 keeps every state."""
@@ -134,7 +135,7 @@ cdef class Chances(Unfolding):
         cdef double least = doubts[width - self.beam - 1]
         for state in range(width):
             if self.reach[step][state] * self.guesses[state].doubt <= least:
-                self.is_dropped[state] = True
+                self.is_dropped[state] = self.has_dropped = True
                 self.dropped[step].push_back(Dropped(state, self.guesses[state]))
         return 0
 

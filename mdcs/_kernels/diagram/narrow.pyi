@@ -34,6 +34,7 @@ class Figures(TypedDict):
     dropped: Odds
 
 class Chances(Unfolding):
+    has_dropped: bool
     def __init__(
         self, frontier: Frontier, probabilities: Sequence[Sequence[float]], beam: int
     ) -> None: ...

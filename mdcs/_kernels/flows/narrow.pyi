@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import TypedDict
 
 from mdcs._engines.run import Run
 from mdcs._kernels.common.worker import Tickets, Worker
@@ -22,9 +23,26 @@ class StateTree(Worker):
     unexplored: float
     branches: int
     is_cut_short: bool
+    is_exhausted: bool
+    most_followed: int
     failing_slope: list[float]
     unexplored_slope: list[float]
     def __init__(
         self, network: FlowNetwork, q: Sequence[float], max_order: int, run: Run
     ) -> None: ...
     def explore(self, least: float) -> float: ...
+
+class Tally(TypedDict):
+    samples: int
+    failures: int
+    shortfall: float
+    squares: float
+    largest: float
+
+class Sampler(StateTree):
+    def __init__(
+        self, network: FlowNetwork, q: Sequence[float], rounding: float, seed: int, run: Run
+    ) -> None: ...
+    def sample(
+        self, least: float, spacings: Sequence[float]
+    ) -> list[tuple[Tally, list[float]]]: ...
