@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from mdcs._errors import InputError
 from mdcs._model.network import Link, Network, Node
+from mdcs._model.outages import OutageSpec
 from mdcs._model.posing import Assumptions, connect, demand_amount, unused_figures
 from mdcs._model.problem import system_of
 from mdcs._model.terminals import NodeFinder, TerminalSpec
@@ -29,6 +30,8 @@ def info(
     failure_probability: Number | None = None,
     max_order: int | None = None,
     level_step: Number | None = None,
+    scale: Number | None = None,
+    out: OutageSpec = None,
 ) -> dict[str, Any]:
     """The format, counts, columns and defaults of a network, and what was skipped.
 
@@ -56,7 +59,9 @@ def info(
     (11, Decimal('15'))
     """
     network = as_network(network, capacity)
-    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order, level_step)
+    assumptions = Assumptions(
+        default_capacity, failing, failure_probability, max_order, level_step, scale, out
+    )
     finder = NodeFinder(network)
     sources = network._sources if source is None else finder.terminals(source, "source")
     sinks = network._sinks if sink is None else finder.terminals(sink, "sink")

@@ -10,6 +10,7 @@ from mdcs._engines.choice import ENGINES, run_engine
 from mdcs._errors import InputError, LimitError, require_choice, warn
 from mdcs._limits import Limits, Progress
 from mdcs._model.network import Network
+from mdcs._model.outages import OutageSpec
 from mdcs._model.posing import Assumptions, pose
 from mdcs._model.problem import Problem, notes_of
 from mdcs._model.reduction import reduce_problem
@@ -35,6 +36,8 @@ def define_problem(
     failure_probability: Number | None = None,
     max_order: int | None = None,
     level_step: Number | None = None,
+    scale: Number | None = None,
+    out: OutageSpec = None,
 ) -> Problem:
     """State the question to ask of a network.
 
@@ -63,6 +66,11 @@ def define_problem(
         Ask only for sets of at most this many components.
     level_step
         Give each link that can fail and has no levels all the multiples of this as levels.
+    scale
+        Multiplies every load. A demand that is given as a number stays as it is.
+    out
+        Ask while these are out: one or several of ``"7"``, ``"gen:3"``, ``"node:Paris"``,
+        ``"group:duct"`` and a graph's own edges. They carry nothing, and are in no set.
 
     Returns
     -------
@@ -86,7 +94,9 @@ def define_problem(
     >>> define_problem(read_network("examples/malinowski.csv"), "s", "t", "60%")
     <Problem 'malinowski': 11 components, demand 9>
     """
-    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order, level_step)
+    assumptions = Assumptions(
+        default_capacity, failing, failure_probability, max_order, level_step, scale, out
+    )
     network = as_network(network, capacity)
     problem = pose(network, source, sink, demand, assumptions)
     warn(note for note in notes_of(problem) if note not in network._account.notes)
@@ -183,6 +193,8 @@ def minimal_d_cut_sets(
     failing: str = "links",
     failure_probability: Number | None = None,
     level_step: Number | None = None,
+    scale: Number | None = None,
+    out: OutageSpec = None,
     engine: str = "auto",
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -197,7 +209,7 @@ def minimal_d_cut_sets(
     G
         A NetworkX graph, or what `read_network` returned.
     source, sink, demand, capacity, max_order, default_capacity, failing, failure_probability
-        As in `define_problem`, and so is `level_step`.
+        As in `define_problem`, and so are `level_step`, `scale` and `out`.
     engine, jobs, time_limit, max_memory
         As in `solve`.
 
@@ -237,6 +249,8 @@ def minimal_d_cut_sets(
         failure_probability=failure_probability,
         max_order=max_order,
         level_step=level_step,
+        scale=scale,
+        out=out,
     )
     return solve(problem, engine=engine, jobs=jobs, time_limit=time_limit, max_memory=max_memory)
 

@@ -50,6 +50,10 @@ class Question:
     groups: str | None
     failure_probability: str | None
     level_step: str | None
+    components: str | None
+    terminals: str | None
+    scale: str | None
+    out: tuple[str, ...]
     input_format: str | None
     column: tuple[str, ...]
     sheet: tuple[str, ...]
@@ -62,6 +66,8 @@ class Question:
             nodes=self.nodes,
             levels=self.levels,
             groups=self.groups,
+            components=self.components,
+            terminals=self.terminals,
             directed=self.directed,
             undirected=self.undirected,
             capacity=self.capacity,
@@ -83,6 +89,8 @@ class Question:
             self.failure_probability,
             self.max_order,
             self.level_step,
+            self.scale,
+            self.out,
         )
 
     def require_unused(self, instead: str) -> None:
@@ -97,7 +105,9 @@ class Question:
         with click.get_current_context().meta.get(_LIMITS, Limits()).enforced():
             problem = connect(self.network(), source, sink, self.assumptions)
         console.doubts(notes_of(problem))  # before a refusal of the demand, which they may explain
-        return with_demand(problem, self.demand)
+        posed = with_demand(problem, self.demand)
+        console.doubts(notes_of(posed)[len(notes_of(problem)) :])
+        return posed
 
 
 def assignment(flag: str, text: str) -> tuple[str, str]:
@@ -135,6 +145,11 @@ _PROBLEM_OPTIONS: dict[str, Decorator] = {
     "demand": option(
         "-d", "--demand", metavar="D", help="A number, or a share of the maximum flow: 60%."
     ),
+    "terminals": option(
+        "--terminals", type=click.Path(), metavar="FILE", help="A table node,supply,load."
+    ),
+    "scale": option("--scale", metavar="X", help="Multiply every load by X."),
+    "out": option("--out", multiple=True, metavar="ID", help="Ask while this is out; repeatable."),
     "max_order": option(
         "--max-order", type=int, metavar="K", help="Only sets of at most K components."
     ),
@@ -152,6 +167,9 @@ _PROBLEM_OPTIONS: dict[str, Decorator] = {
     ),
     "failing": option(
         "--failing", type=click.Choice(FAILING), default="links", help="What can fail."
+    ),
+    "components": option(
+        "--components", type=click.Path(), metavar="FILE", help="More columns for parts, by id."
     ),
     "nodes": option(
         "--nodes", type=click.Path(), metavar="FILE", help="Nodes that fail, limit or have x, y."
@@ -188,13 +206,20 @@ _PROBLEM_OPTIONS: dict[str, Decorator] = {
 problem_options = gathered("question", Question, [*_PROBLEM_OPTIONS], *_PROBLEM_OPTIONS.values())
 
 # For a command that reads a network and asks nothing of its flow.
-_UNASKED: dict[str, Any] = {"source": (), "sink": (), "failing": "links"} | dict.fromkeys(
+_UNASKED: dict[str, Any] = {
+    "source": (),
+    "sink": (),
+    "out": (),
+    "failing": "links",
+} | dict.fromkeys(
     [
         "demand",
         "max_order",
         "default_capacity",
         "failure_probability",
         "level_step",
+        "terminals",
+        "scale",
         "levels",
         "groups",
     ]
@@ -254,7 +279,7 @@ def spare_inputs() -> None:
     """Refuse to write over a file that the same command reads."""
     given = click.get_current_context().params
     others = ("nodes", "levels", "groups", "claim", "result", "scenarios", "db", "checkpoint")
-    inputs = [*given.get("files", ()), *map(given.get, others)]
+    inputs = [*given.get("files", ()), *map(given.get, ("components", "terminals", *others))]
     for output in filter(None, map(given.get, ("output", "junit"))):
         if any(path and _is_same_file(path, output) for path in inputs):
             raise InputError(

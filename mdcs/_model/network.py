@@ -69,6 +69,7 @@ class Network:
     _groups: list[Group] = field(default_factory=list)
     _account: Account = field(default_factory=Account)
     _capacity_doubt: str = ""  # why the capacities cannot be chosen without the user
+    _spares: dict[str, Link] = field(default_factory=dict)  # out of service, by id
 
     def __post_init__(self) -> None:
         nodes = self._nodes

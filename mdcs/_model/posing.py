@@ -18,7 +18,8 @@ from mdcs._errors import (
     require_count,
 )
 from mdcs._model.network import GROUP_PREFIX, NODE_PREFIX, Level, Link, Network, Node
-from mdcs._model.problem import Problem, Requirement
+from mdcs._model.outages import OutageSpec, named_out, with_members
+from mdcs._model.problem import Outage, Problem, Requirement, notes_of, outage_of, with_notes
 from mdcs._model.reduction import intact_max_flow
 from mdcs._model.system import Component, System
 from mdcs._model.terminals import NodeFinder, TerminalSpec, unlimited_by_default
@@ -49,10 +50,20 @@ class Assumptions:
     failure_probability: Number | None = None
     max_order: int | None = None
     level_step: Number | None = None
+    scale: Number | None = None
+    out: OutageSpec = None
 
     def __post_init__(self) -> None:
         require_choice("--failing", self.failing, FAILING)
         require_count("--max-order", self.max_order)
+        if self.scale is not None:
+            to_positive(self.scale, "The scale")
+        if isinstance(self.out, Iterator):  # it is read more than once
+            object.__setattr__(self, "out", list(self.out))
+
+    @property
+    def load_factor(self) -> Decimal:
+        return Decimal(1) if self.scale is None else to_positive(self.scale, "The scale")
 
 
 def pose(
@@ -80,20 +91,62 @@ def connect(
     for name in sources.keys() & sinks.keys():
         raise InputError(f"{quoted(name)} is both a source and a sink. Choose different nodes.")
 
+    sinks = _scaled(sinks, assumptions)
+    for role, named, flag in ("supply", named_sources, "-s"), ("load", named_sinks, "-t"):
+        if named and f"terminal {role}" in network._account.used:
+            finder.notes.append(
+                f"The {role} column of --terminals is not used, as {flag} is given."
+            )
+
     links = network._links if named_sources else network._links + network._generators
-    components = tuple(_components(network, links, sources | sinks, assumptions))
+    out, outage = named_out(network, assumptions.out), None
+    components = tuple(_components(network, links, sources | sinks, assumptions, out))
+    groups = _groups(network, components, assumptions)
+    if out:
+        outage = Outage(tuple(out), intact_max_flow(components, sources, sinks))
+        present = {part.id for part in components + groups}
+        if absent := [name for name in out if name not in present]:
+            finder.notes.append(
+                f"Taking out {listed(absent, 3)} changes nothing: it is not in use."
+            )
+        components, groups = during_outage(network, components, groups, out)
     nodes = network._nodes | {name: Node(name) for name in sources.keys() - network._nodes}
     return Problem(
         name=network.name,
         demand=tidy(total(sinks.values())),
         max_flow=intact_max_flow(components, sources, sinks),
         max_order=assumptions.max_order,
-        _system=System(
-            components, nodes, _groups(network, components, assumptions), network._account.unit
-        ),
+        _system=System(components, nodes, groups, network._account.unit),
         _requirement=Requirement(sources, sinks),
         _notes=(*network._account.notes, *finder.notes, *unused_figures(network, assumptions)),
+        _outage=outage,
     )
+
+
+def during_outage(
+    network: Network,
+    components: tuple[Component, ...],
+    groups: tuple[Component, ...],
+    out: Collection[str],
+) -> tuple[tuple[Component, ...], tuple[Component, ...]]:
+    """What is out carries nothing and cannot fail. A group that is out has no more to do."""
+    down = with_members(network, out)
+    left = (
+        part._replace(capacity=Decimal(0), can_fail=False, levels=()) if part.id in down else part
+        for part in components
+    )
+    return tuple(left), tuple(group for group in groups if group.id not in down)
+
+
+def _scaled(loads: dict[str, Decimal], assumptions: Assumptions) -> dict[str, Decimal]:
+    if (factor := assumptions.load_factor) == 1:
+        return loads
+    if not any(load.is_finite() for load in loads.values()):
+        raise InputError(
+            "--scale multiplies loads, and no sink has one. Give them with --terminals FILE, "
+            "or change the demand."
+        )
+    return {name: tidy(EXACT.multiply(load, factor)) for name, load in loads.items()}
 
 
 def unused_figures(network: Network, assumptions: Assumptions) -> Iterator[str]:
@@ -124,6 +177,18 @@ def unused_figures(network: Network, assumptions: Assumptions) -> Iterator[str]:
 
 def with_demand(problem: Problem, demand: Number | None) -> Problem:
     amount = demand_amount(problem, demand)
+    if (outage := outage_of(problem)) and problem.max_flow < outage.flow_before:
+        during = f"While {listed(outage.ids)} {'are' if outage.ids[1:] else 'is'} out"
+        fall = f"falls from {spelled(outage.flow_before)} to {spelled(problem.max_flow)}"
+        if amount > problem.max_flow or not problem.max_flow:
+            raise InfeasibleDemandError(
+                f"{during}, the network cannot carry the demand"
+                f"{f' of {spelled(amount)}' if amount else ''}: its maximum flow {fall}. "
+                "Ask for less, or take less out."
+            )
+        if demand is not None and read_demand(demand)[1]:
+            note = f"{during}, the maximum flow {fall}. The demand is a share of what is left."
+            problem = with_notes(problem, (*notes_of(problem), note))
     if not problem.max_flow:
         raise InfeasibleDemandError(
             f"The maximum flow of the intact network is 0: in {problem.name} nothing leads from "
@@ -162,6 +227,7 @@ def read_demand(demand: Number) -> tuple[Decimal, bool]:
 def check_assumptions(network: Network, assumptions: Assumptions) -> None:
     """Refuse what would be refused whatever the terminals are."""
     _groups(network, list(_components(network, network._links, (), assumptions)), assumptions)
+    named_out(network, assumptions.out)
 
 
 def _without(terminals: dict[str, T], named: Collection[str]) -> dict[str, T]:
@@ -169,11 +235,16 @@ def _without(terminals: dict[str, T], named: Collection[str]) -> dict[str, T]:
 
 
 def _components(
-    network: Network, links: list[Link], terminals: Collection[str], assumptions: Assumptions
+    network: Network,
+    links: list[Link],
+    terminals: Collection[str],
+    assumptions: Assumptions,
+    out: Collection[str] = (),
 ) -> Iterator[Component]:
     default_capacity = _default_capacity(network, assumptions)
     default, failing = _default_probability(assumptions), assumptions.failing
-    step = None if assumptions.level_step is None else _level_step(assumptions.level_step)
+    stated_step = assumptions.level_step
+    step = None if stated_step is None else to_positive(stated_step, "The level step")
     for link in links:
         part = Component(
             link.id,
@@ -193,7 +264,7 @@ def _components(
         yield part
 
     taken = {link.id for link in links}
-    grouped = {member for group in network._groups for member in group.members}
+    grouped = {member for group in network._groups for member in group.members} | set(out)
     for name, node in network._nodes.items():
         capacity = INFINITY if node.capacity is None else node.capacity
         if not node.carries_through and name not in terminals:
@@ -232,11 +303,11 @@ def with_levels(part: Component, levels: Sequence[Level]) -> Component:
     return part._replace(levels=ordered, failure_probability=probability)
 
 
-def _level_step(stated: Number) -> Decimal:
-    step = to_amount(stated, "The level step")
-    if not step or not step.is_finite():
-        raise InputError(f"The level step is {quoted(stated)}. It must be finite and above 0.")
-    return step
+def to_positive(stated: Number, what: str) -> Decimal:
+    number = to_amount(stated, what)
+    if not number or not number.is_finite():
+        raise InputError(f"{what} is {quoted(stated)}. It must be finite and above 0.")
+    return number
 
 
 def _multiples(part: Component, step: Decimal | None) -> list[Level]:

@@ -24,6 +24,13 @@ class Requirement(NamedTuple):
     sinks: Terminals
 
 
+class Outage(NamedTuple):
+    """What the user took out. It stays in the system, at capacity 0."""
+
+    ids: tuple[str, ...]
+    flow_before: Decimal
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Problem:
     """A network with its terminals and demand, as `define_problem` returns it."""
@@ -35,6 +42,7 @@ class Problem:
     _system: System
     _requirement: Requirement
     _notes: tuple[str, ...] = ()
+    _outage: Outage | None = None
 
     def __repr__(self) -> str:
         size = counted(len(self._system.components), "component")
@@ -52,6 +60,10 @@ def requirement_of(problem: Problem) -> Requirement:
 def notes_of(problem: Problem) -> tuple[str, ...]:
     """What in the reading and the posing could change the answer."""
     return problem._notes
+
+
+def outage_of(problem: Problem) -> Outage | None:
+    return problem._outage
 
 
 def with_system(problem: Problem, **changes: Any) -> Problem:

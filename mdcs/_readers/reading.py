@@ -14,10 +14,11 @@ from mdcs._errors import InputError, quoted, require_choice, suggestion, warn
 from mdcs._files import FilePath
 from mdcs._model.account import Account
 from mdcs._model.network import Network
+from mdcs._readers.common import amending, twins
 from mdcs._readers.common import groups as group_tables
 from mdcs._readers.common import levels as level_tables
 from mdcs._readers.common import nodes as node_tables
-from mdcs._readers.common import twins
+from mdcs._readers.common import terminals as terminal_tables
 from mdcs._readers.common.columns import ROLES, key
 from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.common.joining import joined
@@ -37,6 +38,8 @@ def read_network(
     nodes: Source | None = None,
     levels: Source | Rows | None = None,
     groups: Source | Rows | None = None,
+    components: Source | Rows | None = None,
+    terminals: Source | Rows | None = None,
     directed: bool = False,
     undirected: bool = False,
     capacity: str | None = None,
@@ -59,7 +62,12 @@ def read_network(
         id is a link's, ``node:NAME`` or ``gen:N``.
     groups
         A table ``group,component[,failure_probability]`` of components that fail together.
-        Both may also be a list of rows, each a dictionary, as `disk_groups` returns.
+    components
+        A table keyed by ``id`` that sets any column that a link can have, and ``label``, on links,
+        generators and nodes. An empty cell changes nothing.
+    terminals
+        A table ``node[,supply][,load]``, in place of the file's own supplies, or loads, or both.
+        These four tables may also be lists of rows, each a dictionary, as `disk_groups` returns.
     directed
         Whether links are directed where the file does not say.
     undirected
@@ -124,7 +132,12 @@ def read_network(
     if nodes is not None:
         table = side_table(nodes, options, account, node_tables.is_header, "id,capacity")
         node_tables.apply_node_table(network, table, chosen)
-    if "groups" in chosen and not {"groups", "node groups"} & account.used.keys():
+    if components is not None:
+        table = side_table(components, options, account, amending.is_header, amending.FORM)
+        amending.apply_component_table(network, table, options)
+        if undirected:
+            network._links = [link._replace(directed=False) for link in network._links]
+    if "groups" in chosen and not any(role.endswith("groups") for role in account.used):
         unused = (*account.not_understood.values(), *account.harmless.values())
         names = [name.removeprefix("node ") for names in unused for name in names]
         has_columns = names and "from" in account.used
@@ -137,6 +150,10 @@ def read_network(
     if groups is not None:
         table = side_table(groups, options, account, group_tables.is_header, group_tables.FORM)
         group_tables.apply_group_table(network, table)
+    if terminals is not None:
+        form = terminal_tables.FORM
+        table = side_table(terminals, options, account, terminal_tables.is_header, form)
+        terminal_tables.apply_terminal_table(network, table)
     warn(account.notes)
     return network
 

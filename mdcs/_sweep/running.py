@@ -20,6 +20,7 @@ from mdcs._graph.store import Store
 from mdcs._limits import Limits, Progress, safe_memory
 from mdcs._model.account import Account
 from mdcs._model.network import Link, Network, Node
+from mdcs._model.outages import OutageSpec, named_out
 from mdcs._model.posing import Assumptions, check_assumptions, unused_figures, with_demand
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.terminals import TerminalSpec
@@ -58,6 +59,8 @@ def sweep(
     failure_probability: Number | None = None,
     max_order: int | None = None,
     level_step: Number | None = None,
+    scale: Number | None = None,
+    out: OutageSpec = None,
     verify: bool = False,
     db: FilePath | None = None,
     auth: Auth = None,
@@ -111,7 +114,9 @@ def sweep(
     <Sweep: 3 scenarios: 2 done, 1 infeasible.>
     """
     network = as_network(network, capacity)
-    assumptions = Assumptions(default_capacity, failing, failure_probability, max_order, level_step)
+    assumptions = Assumptions(
+        default_capacity, failing, failure_probability, max_order, level_step, scale, out
+    )
     checked, notes = gather(network, scenarios, source, sink, demands, all_pairs, ReadOptions())
     warn([*notes, *unused_figures(network, assumptions)])
     plan = Plan(network, assumptions, checked, engine, verify)
@@ -210,11 +215,12 @@ class Plan:
         events: list[Any] = [(each[0], each.levels) for each in links if each.levels]
         events += [(node.name, node.levels) for node in nodes if node.levels]
         events += [group[:3] for group in network._groups]
-        options = {k: v for k, v in vars(self.assumptions).items() if v or k != "level_step"}
+        options = vars(self.assumptions) | {"out": sorted(named_out(network, self.assumptions.out))}
+        options = {k: v for k, v in options.items() if v or k not in ("level_step", "scale", "out")}
         parts: dict[str, Sequence[Any]] = {
             "network": [
                 [_stated(link, "origin kind key levels label") for link in links],
-                [_stated(node, "key levels") for node in nodes],
+                [_stated(_as_first_read(node), "key levels") for node in nodes],
                 [network._sources, network._sinks],
                 *events,
             ],
@@ -238,6 +244,11 @@ class Plan:
 
 def _stated(record: Link | Node, without: str) -> list[Any]:
     return [value for name, value in record._asdict().items() if name not in without.split()]
+
+
+def _as_first_read(node: Node) -> Node:
+    """Release 1.0 read no labels from a NetworkX graph."""
+    return node if node.key is None else node._replace(label=None)
 
 
 def _digest(content: object) -> str:

@@ -55,7 +55,7 @@ def link_capacities(table: Table, column: int | None, options: ReadOptions) -> A
     if columns.key(name) in conventions.ZERO_IS_UNLIMITED and 0 in capacities:
         table.doubt(f"{quoted(name)} 0 is read as unlimited, as in MATPOWER.")
         capacities = [INFINITY if amount == 0 else amount for amount in capacities]
-    elif columns.key(table.used["from"]) in ("fbus", "frombus") and 0 in capacities:
+    elif columns.key(table.used.get("from", "")) in ("fbus", "frombus") and 0 in capacities:
         table.doubt(
             f"{quoted(name)} 0 is read as carrying nothing. If it means unlimited, as in MATPOWER, "
             "call the column rateA.",
@@ -71,7 +71,9 @@ def link_capacities(table: Table, column: int | None, options: ReadOptions) -> A
             )
 
     lanes = table.find("lanes", options.columns)
-    is_gmns = columns.key(table.used["from"]) == "fromnodeid" and columns.key(name) == "capacity"
+    is_gmns = (
+        columns.key(table.used.get("from", "")) == "fromnodeid" and columns.key(name) == "capacity"
+    )
     is_per_lane = is_gmns or bool(columns.words(name) & {"lane", "ln", "vphpl", "pcphpl"})
     if lanes is None and is_per_lane and not is_gmns:
         table.doubt(f"{quoted(name)} is per lane, so each link counts as one. Add a column lanes.")

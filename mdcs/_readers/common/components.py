@@ -27,6 +27,9 @@ class ComponentFinder:
     def knows(self, text: str) -> bool:
         return self._spelling(text) is not None
 
+    def has(self, link_id: str) -> bool:
+        return link_id in self._places
+
     def find(self, text: str, table: Table, row: int) -> str | None:
         """The id that a cell means. None for what the network's file puts out of service."""
         name = self._spelling(text)

@@ -46,6 +46,7 @@ NAMES = {
     "x": "x longitude lon lng xcoord",
     "y": "y latitude lat ycoord",
 }
+LABELS = "label name linkname linename branchname pipename"
 NODE_IDS = "id nodeid node busid bus name"
 COMPONENT_IDS = "id component componentid linkid edgeid lineid branchid pipeid link edge arc name"
 LEVEL_PROBABILITY = "probability prob stateprobability levelprobability"

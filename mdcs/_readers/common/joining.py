@@ -30,6 +30,7 @@ def joined(parts: Sequence[Network], name: str) -> Network:
             if whole._nodes.get(node.name, Node(node.name)) == Node(node.name):
                 whole._nodes[node.name] = node
         whole._generators += part._generators
+        whole._spares |= {name: link for name, link in part._spares.items() if name not in uses}
         whole._sources |= part._sources
         whole._sinks |= part._sinks
         whole._capacity_doubt = whole._capacity_doubt or part._capacity_doubt

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from itertools import compress
+from itertools import compress, repeat
 from operator import not_
 
 from mdcs._errors import InputError, quoted
@@ -61,12 +61,18 @@ def network_of(table: Table, options: ReadOptions) -> Network:
         [flag is not False for flag in table.flags(table.find("can_fail", chosen), "can_fail")],
         failure_probabilities(table, chosen),
         [f"{place}{line}" for line in table.lines],
+        repeat("link"),
+        repeat(None),
+        repeat(()),
+        table.labels(chosen, (*ends, id_column, column)),
     )
-    in_service = _in_service(table, options, ends, ids)
+    in_service = [flag is not False for flag in service_flags(table, options, ends, ids)]
+    rows, spares = list(links), {}
     if probability is None:
-        kept = list(compress(links, in_service))
+        kept = list(compress(rows, in_service))
+        spares = {link.id: link for link in compress(rows, map(not_, in_service))}
     else:
-        kept = merged_rows(table, probability, list(links), in_service)
+        kept = merged_rows(table, probability, rows, in_service)
     for name in compress(ids, map(not_, in_service)):
         table.account.skipped |= {name, f"{table.stem}:{name}"}
     members = (name if is_kept else None for name, is_kept in zip(ids, in_service, strict=True))
@@ -74,7 +80,14 @@ def network_of(table: Table, options: ReadOptions) -> Network:
     for other in columns.capacity_candidates(table.header) if doubt else ():
         table.dismiss(other)  # nothing goes on until the user has chosen
     table.close(conventions.NAMES)
-    return Network(table.stem, kept, _groups=groups, _account=table.account, _capacity_doubt=doubt)
+    return Network(
+        table.stem,
+        kept,
+        _groups=groups,
+        _account=table.account,
+        _capacity_doubt=doubt,
+        _spares=spares,
+    )
 
 
 def _id_column(table: Table, options: ReadOptions, ends: tuple[int, int]) -> int | None:
@@ -111,18 +124,18 @@ def _ids(table: Table, column: int | None, has_levels: bool) -> list[str]:
     return ids
 
 
-def _in_service(
-    table: Table, options: ReadOptions, ends: tuple[int, int], ids: list[str]
-) -> list[bool]:
-    """A link is out of service if any of the columns that can say so does."""
+def service_flags(
+    table: Table, options: ReadOptions, taken: tuple[int, ...], ids: list[str]
+) -> list[bool | None]:
+    """A link is out of service if any of the columns that can say so does. None if none says."""
     if "in_service" in options.columns:
         found = [table.find("in_service", options.columns)]
     else:
         names = f"{conventions.NAMES['in_service']} {conventions.MAYBE_STATUS}"
         found = [columns.usual(table.header, name) for name in names.split()]
-    kept = [True] * len(table.rows)
+    kept: list[bool | None] = [None] * len(table.rows)
     for column in found:
-        if column is None or column in ends:
+        if column is None or column in taken:
             continue
         name = quoted(table.header[column])
         words = set(map(_word, table.spellings(column) - cells.SPOILED))
@@ -138,7 +151,10 @@ def _in_service(
         flags = table.converted(column, "in_service", _is_in_service)
         if skipped := len({each for each, flag in zip(ids, flags, strict=True) if flag is False}):
             table.doubt(f"skipped {counted(skipped, 'link')} that {name} puts out of service.")
-            kept = [before and flag is not False for before, flag in zip(kept, flags, strict=True)]
+        kept = [
+            before if before is False or flag is None else flag
+            for before, flag in zip(kept, flags, strict=True)
+        ]
     return kept
 
 

@@ -7,7 +7,7 @@ so a reader cannot drop one without a word.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
@@ -91,6 +91,21 @@ class Table:
                 "empty. Fill it in, or delete the row."
             )
         return names
+
+    def labels(self, chosen: Mapping[str, str], taken: Collection[int | None]) -> list[str | None]:
+        """What people call each row. `taken` are the columns that have another role."""
+        found = (self.find("label", chosen, name) for name in conventions.LABELS.split())
+        column = next((each for each in found if each is not None and each not in taken), None)
+        if column is None:
+            return [None] * len(self.rows)
+        # A label may also hold the missing capacities, or say "planned". `close` then tells.
+        may_be_more = self._sounds_alarming(column) or (
+            not self.subject and "capacity" not in self.used
+        )
+        if "label" in chosen or not may_be_more:
+            self.texts(column, "label")
+        empty = cells.BLANKS | cells.SPOILED
+        return [None if row[column] in empty else str(row[column]) for row in self.rows]
 
     def require_distinct(self, ids: Sequence[str]) -> None:
         if len(set(ids)) == len(ids):

@@ -44,7 +44,8 @@ _UNREAD = re.compile(
 _RATINGS = {"ratea": "RATE_A", "rateb": "RATE_B", "ratec": "RATE_C"}
 _FIELD = re.compile(r"(?:\w+\.(\w+)|(baseMVA|areas|gencost))\s*=(?!=)")
 _MATRIX = re.compile(r"(?:\w+\.)?(bus|gen|branch|dcline|switch)\s*=\s*\[([^\[\]]*)\]")
-_BUS_NAMES = re.compile(r"\w+\.bus_name\s*=\s*\{")
+_NAMES = re.compile(r"\w+\.(bus|gen|branch|dcline)_names?\s*=\s*\{(.*)", re.DOTALL)
+_TEXT = re.compile(r"'((?:[^']|'')*)'|\"([^\"]*)\"")
 _CHANGE = re.compile(r"(?:\w+\.)?(bus|gen|branch)\s*(?:\((.*?)\)\s*)?=(?!=)(.*)", re.DOTALL)
 
 
@@ -54,7 +55,7 @@ class _Case:
     matrices: dict[str, list[tuple[int, list[str]]]] = field(default_factory=dict)
     factors: dict[tuple[str, int], Fraction] = field(default_factory=dict)
     variables: dict[str, Fraction] = field(default_factory=dict)
-    bus_names: list[str] = field(default_factory=list)
+    names: dict[str, str] = field(default_factory=dict)  # by matrix, the text of its cell array
     rounded: int = 0
 
     def rows(self, matrix: str, *names: str) -> Iterator[tuple[int, list[Decimal]]]:
@@ -85,6 +86,14 @@ class _Case:
         self.rounded += not is_exact
         return number
 
+    def labels(self, matrix: str) -> list[str | None]:
+        """A name for each row. RTS-GMLC follows a generator's with its type and its fuel."""
+        count = len(self.matrices.get(matrix, ()))
+        texts = [a.replace("''", "'") or b for a, b in _TEXT.findall(self.names.get(matrix, ""))]
+        if not texts or not count or len(texts) % count:
+            return [None] * count
+        return [" ".join(text.split()) or None for text in texts[:: len(texts) // count]]
+
     def doubt(self, text: str, line: int | None = None) -> None:
         self.document.account.doubts.append(str(self.document.error(line, text)))
 
@@ -112,19 +121,26 @@ def read(document: Document, options: ReadOptions) -> Network:
         return status > 0 and all(buses[end] for end in ends)
 
     branches = case.rows("branch", "F_BUS", "T_BUS", rating, "BR_STATUS")
+    labels = case.labels("branch")
     for number, (line, (tail, head, rate, status)) in enumerate(branches, 1):
         if rate < 0:
             raise document.error(line, f"the rating {spelled(rate)} is negative. Use 0 for none.")
+        link = Link(
+            str(number), spelled(tail), spelled(head), rate or INFINITY, label=labels[number - 1]
+        )
         if in_service(line, status, tail, head):
-            network._links.append(Link(str(number), spelled(tail), spelled(head), rate or INFINITY))
+            network._links.append(link)
+        elif buses[tail] and buses[head]:
+            network._spares[link.id] = link
     skipped = len(case.matrices["branch"]) - len(network._links)
     lines = case.rows("dcline", "F_BUS", "T_BUS", "BR_STATUS", "PMIN", "PMAX")
+    labels = case.labels("dcline")
     for number, (line, (tail, head, status, least, most)) in enumerate(lines, 1):
         if in_service(line, status, tail, head):
             way, limit, is_whole = between(least, most)
             ends = map(spelled, (head, tail) if way is Way.BACKWARD else (tail, head))
             link = Link(f"dcline:{number}", next(ends), next(ends), limit, way is not Way.BOTH)
-            network._links.append(link)
+            network._links.append(link._replace(label=labels[number - 1]))
             if not is_whole:
                 case.doubt(f"the DC line's PMIN and PMAX {ONE_CAPACITY}", line)
     switches = case.rows("switch", "F_BUS", "T_BUS", "STATE", "RATING", "STATUS")
@@ -133,12 +149,15 @@ def read(document: Document, options: ReadOptions) -> Network:
             limit = rate.copy_abs() or INFINITY
             network._links.append(Link(f"switch:{number}", spelled(tail), spelled(head), limit))
     generators = case.rows("gen", "GEN_BUS", "GEN_STATUS", "PMAX")
+    labels = case.labels("gen")
     for number, (line, (bus, status, most)) in enumerate(generators, 1):
+        link = Link(f"gen:{number}", GENERATION, spelled(bus), most, True, kind="generator")
+        link = link._replace(label=labels[number - 1])
         if in_service(line, status, bus) and most > 0:
-            network._generators.append(
-                Link(f"gen:{number}", GENERATION, spelled(bus), most, True, kind="generator")
-            )
+            network._generators.append(link)
             network._sources[GENERATION] = None
+        elif buses[bus] and most > 0:
+            network._spares[link.id] = link
     prefixes = {"branch": "", "dcline": "dcline:", "switch": "switch:", "gen": "gen:"}
     account.skipped |= {
         f"{prefix}{number + 1}"
@@ -152,12 +171,12 @@ def read(document: Document, options: ReadOptions) -> Network:
 def _add_buses(network: Network, case: _Case) -> dict[Decimal, bool]:
     """Returns whether each bus is in service."""
     buses: dict[Decimal, bool] = {}
-    labels = case.bus_names if len(case.bus_names) == len(case.matrices["bus"]) else None
+    labels = case.labels("bus")
     for place, (line, (bus, kind, load)) in enumerate(case.rows("bus", "BUS_I", "BUS_TYPE", "PD")):
         if bus in buses:
             raise case.document.error(line, f"bus {spelled(bus)} is repeated. Give it once.")
         buses[bus], name = kind != _ISOLATED, spelled(bus)
-        network._nodes[name] = Node(name, labels[place] if labels else None)
+        network._nodes[name] = Node(name, labels[place])
         if buses[bus] and load:
             (network._sinks if load > 0 else network._sources)[name] = load.copy_abs()
     return buses
@@ -199,9 +218,8 @@ def _parse(document: Document) -> _Case:
             depth = max(depth - 1, 0)
         elif not depth and (matrix := _MATRIX.fullmatch(text)) and matrix[1] not in case.matrices:
             case.matrices[matrix[1]] = list(matlab.matrix_rows(matrix[2], line))
-        elif _BUS_NAMES.match(text):
-            names = re.findall(r"'((?:[^']|'')*)'", text)
-            case.bus_names = [" ".join(name.replace("''", "'").split()) for name in names]
+        elif names := _NAMES.match(text):
+            case.names[names[1]] = names[2]
         elif (change := _CHANGE.fullmatch(text)) and _accounted_for(case, change, line, not depth):
             pass
         elif (named := _FIELD.match(text)) and (name := named[1] or named[2]) not in _COLUMNS:
