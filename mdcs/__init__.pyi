@@ -33,5 +33,6 @@ from ._solving import minimal_d_cut_sets as minimal_d_cut_sets
 from ._solving import solve as solve
 from ._sweep.running import sweep as sweep
 from ._sweep.summary import Sweep as Sweep
+from ._worst import worst as worst
 
 __version__: str

@@ -12,6 +12,7 @@ from mdcs._model.problem import system_of
 from mdcs._model.terminals import NodeFinder, TerminalSpec
 from mdcs._numbers import Number, tidy, to_amount
 from mdcs._readers.formats.networkx_graph import as_network
+from mdcs._results.headroom import headroom
 from mdcs._text import document
 
 if TYPE_CHECKING:
@@ -45,7 +46,8 @@ def info(
     dict
         What ``mdcs info --format json`` prints. If no problem can be posed yet, ``max_flow`` is
         None and ``needs`` says what has to be added. ``levels`` counts the levels, the top ones
-        included, of the ``components_with_levels``.
+        included, of the ``components_with_levels``. ``headroom`` is the largest factor by which
+        the demand and all the loads could grow together, cut off after 17 digits if it has no end.
 
     Raises
     ------
@@ -96,6 +98,7 @@ def info(
         can_fail=None,
         max_flow=None,
         demand=None,
+        headroom=None,
         notes=list(dict.fromkeys([*doubts, *account.remarks])),
         needs=None,
     )
@@ -111,6 +114,7 @@ def info(
     facts["max_flow"] = problem.max_flow
     if demand is not None or problem.demand.is_finite():
         facts["demand"] = demand_amount(problem, demand)
+        facts["headroom"] = headroom(problem, facts["demand"])
         if facts["demand"] > problem.max_flow:
             facts["needs"] = "The demand is above the maximum flow. Give a smaller one."
     return facts

@@ -23,6 +23,7 @@ from mdcs._limits import WAKE_UP
 # Each command is the function of its name in the module given here, loaded on demand.
 COMMANDS = {
     "solve": "solving",
+    "worst": "solving",
     "info": "solving",
     "groups": "geography",
     "trace": "solving",

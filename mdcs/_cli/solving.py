@@ -1,4 +1,4 @@
-"""`mdcs solve`, `mdcs info` and `mdcs trace`."""
+"""`mdcs solve`, `mdcs worst`, `mdcs info` and `mdcs trace`."""
 
 from __future__ import annotations
 
@@ -19,10 +19,14 @@ from mdcs._cli.options import (
 )
 from mdcs._errors import InputError, require_count
 from mdcs._limits import Limits
+from mdcs._model.problem import system_of
 from mdcs._results.cut_sets import listing_of
+from mdcs._results.headroom import factor_text
+from mdcs._results.ranking import SORTS
 from mdcs._results.writers import counts_text, save
 from mdcs._solving import solve_or_stop
-from mdcs._text import shown
+from mdcs._text import document, shown
+from mdcs._worst import DEFAULT_ORDER, loss_rows, losses_text, worst_or_stop
 
 _TERMINAL_ROWS = 40
 _PARTIAL_ROWS = 250_000
@@ -34,6 +38,12 @@ _PARTIAL_ROWS = 250_000
 @click.option("--limit", type=int, metavar="N", help="List only the N smallest sets.")
 @click.option("--residual-flow", is_flag=True, help="Add the flow that is left to jsonl and csv.")
 @click.option("--vectors", is_flag=True, help="Add the capacity of every component to each set.")
+@click.option(
+    "--sort",
+    type=click.Choice(SORTS),
+    default="file",
+    help="Within an order: as in the file, or the largest loss first.",
+)
 @engine_option
 @limit_options
 @output_options(*ALL_FORMATS)
@@ -43,6 +53,7 @@ def solve(
     limit: int | None,
     residual_flow: bool,
     vectors: bool,
+    sort: str,
     engine: str,
     limits: Limits,
     format: str,
@@ -74,7 +85,35 @@ def solve(
             limits.progress = lambda _status: None
         with console.reader_may_leave():
             file = output or sys.stdout.buffer
-            save(listing_of(cut_sets), file, format, limit, residual_flow, limits, vectors)
+            save(listing_of(cut_sets), file, format, limit, residual_flow, limits, vectors, sort)
+    if stopped_by:
+        raise stopped_by
+
+
+@click.command()
+@problem_options
+@limit_options
+@output_options(*ALL_FORMATS)
+def worst(question: Question, limits: Limits, format: str, output: str | None) -> None:
+    """Find the most that 1, 2, ... K failures can cost.
+
+    The sets need not be minimal. --max-order is 2 by default.
+
+    \b
+    Example:
+      mdcs worst examples/grid.m --max-order 3
+    """
+    problem = question.problem()
+    losses, stopped_by = worst_or_stop(problem, problem.max_order or DEFAULT_ORDER, limits)
+    rows = loss_rows(problem, losses)
+    content = document(
+        max_flow=problem.max_flow,
+        demand=problem.demand,
+        unit=system_of(problem).unit,
+        complete=not stopped_by,
+        worst=rows,
+    )
+    console.emit_result(format, output, content, losses_text(problem, losses), rows)
     if stopped_by:
         raise stopped_by
 
@@ -103,6 +142,10 @@ def info(question: Question, format: str, output: str | None) -> None:
         elif key in ("node_names", "sources", "sinks"):
             more = (facts["nodes"] if key == "node_names" else len(value)) > 8
             value = ", ".join(value[:8]) + ", ..." * more
+        elif key == "headroom" and value is not None:
+            value = factor_text(value)
+        elif key in ("max_flow", "demand") and facts["unit"] and value is not None:
+            value = f"{shown(value)} {facts['unit']}"
         elif key in ("harmless", "not_understood"):
             value = ", ".join(value)
         for item in value if key == "notes" else [value]:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _MODULES = "common.rows cuts.narrow diagram.narrow flows.narrow"
 _FOLDERS = {
     "cuts": "CutGrower by_capacity Findings Sifter",
-    "flows": "Flow Searcher StateTree Sampler",
+    "flows": "Flow Searcher ShortSide StateTree Sampler",
     "diagram": "Frontier MinimalSets Chances",
 }
 
@@ -37,6 +37,7 @@ class Kernels:
     Sifter: type[cuts.Sifter]
     Flow: type[flows.Flow]
     Searcher: type[flows.Searcher]
+    ShortSide: type[flows.ShortSide]
     StateTree: type[flows.StateTree]
     Sampler: type[flows.Sampler]
     Frontier: type[diagram.Frontier]

@@ -6,9 +6,9 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import repeat, starmap
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 from mdcs import _kernels
 from mdcs._engines.family import Block
@@ -18,8 +18,11 @@ from mdcs._limits import Limits
 from mdcs._model.problem import format_version_of, notes_of, plain_data, system_of
 from mdcs._model.system import Event
 from mdcs._numbers import spelled
+from mdcs._results import naming
+from mdcs._results.appearance import appearance_of
 from mdcs._results.background import behind
 from mdcs._results.listing import Listing, rows_of
+from mdcs._results.ranking import sorted_listing
 from mdcs._results.vectors import Vectors
 from mdcs._text import (
     aligned,
@@ -31,6 +34,7 @@ from mdcs._text import (
     to_json_page,
 )
 
+T = TypeVar("T")
 Endings = bytes | list[bytes]  # one for all the rows of a block, or one for each
 
 _MANY_SETS = 100_000
@@ -43,6 +47,7 @@ class _Writer:
     quote: Callable[[str], str]
     between = ", "
     always_residual = False
+    names_sinks = True
 
     def __init__(self, listing: Listing, residual_flow: bool, vectors: bool) -> None:
         self.listing = listing
@@ -70,12 +75,29 @@ class _Writer:
         before, between = self.before(order).encode(), self.between.encode()
         after: Endings = self.after(order, None).encode()
         if self.residual_flow:
-            flows = self.listing.residual_flows(block, order)
-            endings = {flow: self.after(order, spelled(flow)).encode() for flow in set(flows)}
-            after = [endings[flow] for flow in flows]
+            after = self.worded(block, order, partial(self.ending, order))
         return _joined(
             block, order, self._names, before, between, self.completed(block, order, after)
         )
+
+    def worded(
+        self, block: Block, order: int, word: Callable[[Decimal, list[str] | None], T]
+    ) -> list[T]:
+        """`word` of each row's flow and short sinks. Rows that share both share the work."""
+        listing = self.listing
+        if not self.names_sinks or not (shortage := listing.shortage):
+            flows = listing.residual_flows(block, order)
+            by_flow = {flow: word(flow, None) for flow in set(flows)}
+            return [by_flow[flow] for flow in flows]
+        outcomes = shortage.outcomes(block, order)
+        words = {
+            (units, area): word(listing.reduction.amount(units), shortage.nodes(area))
+            for units, area in set(outcomes)
+        }
+        return [words[outcome] for outcome in outcomes]
+
+    def ending(self, order: int, flow: Decimal, sinks: list[str] | None) -> bytes:
+        return self.after(order, spelled(flow)).encode()
 
     def completed(self, block: Block, order: int, after: Endings) -> Endings:
         """What follows each row's names, with anything that the format adds to it."""
@@ -128,6 +150,14 @@ class _AnyJson(_Writer):
     def name_of(self, event: Event) -> str:
         return event.component.id
 
+    def ending(self, order: int, flow: Decimal, sinks: list[str] | None) -> bytes:
+        named = "" if sinks is None else f', "short_sinks": [{", ".join(map(self._sink, sinks))}]'
+        return self.after(order, spelled(flow) + named).encode()
+
+    @cached_property
+    def _sink(self) -> Callable[[str], str]:
+        return cache(to_json)
+
     def completed(self, block: Block, order: int, after: Endings) -> Endings:
         # Both go behind the bracket that closes the components.
         if self.vectors:
@@ -168,7 +198,9 @@ class _Json(_AnyJson):
         return f'], "residual_flow": {flow}}}'
 
     def closing(self, listed: int, complete: bool) -> str:
-        tail = {"listed": listed, "complete": complete, "problem": plain_data(self.listing.problem)}
+        problem = self.listing.problem
+        tail = {"listed": listed, "complete": complete, "problem": plain_data(problem)}
+        tail |= appearance_of(problem)
         return "\n  ]," + to_json_page(tail).removeprefix("{")
 
 
@@ -191,6 +223,7 @@ class _JsonLines(_AnyJson):
 class _Csv(_Writer):
     quote = staticmethod(csv_cell)
     between = ","
+    names_sinks = False
 
     @property
     def _widest(self) -> int:
@@ -230,11 +263,19 @@ class _Table(_Writer):
     quote = staticmethod(printable)
     always_residual = True
 
+    def name_of(self, event: Event) -> str:
+        return naming.name_of(system_of(self.listing.problem), event)
+
+    @cached_property
+    def _titles(self) -> list[str]:
+        system = system_of(self.listing.problem)
+        return [naming.heading(system, title) for title in ("residual flow", "shortfall")]
+
     def opening(self) -> str:
         ids = map(printable, self.vectors.ids if self.vectors else ())
         titles = "".join(f"{name:>{self._widths[place]}}  " for place, name in enumerate(ids))
-        heading = f"\norder  residual flow  {titles}components\n" if self.listing.count else ""
-        return counts_text(self.listing) + heading
+        heading = f"\norder  {'  '.join(self._titles)}  {titles}components\n"
+        return counts_text(self.listing) + (heading if self.listing.count else "")
 
     def capacity_cell(self, place: int, capacity: Decimal) -> str:
         return f"{spelled(capacity):>{self._widths[place]}}  "
@@ -248,15 +289,21 @@ class _Table(_Writer):
         return widths
 
     def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
-        flows = self.listing.residual_flows(block, order)
-        vectors = self.vector_texts(block, order) if self.vectors else [b""] * len(flows)
+        words = self.worded(block, order, partial(self._around, order))
+        vectors = self.vector_texts(block, order) if self.vectors else [b""] * len(words)
         return b"".join(
-            f"{order:5}  {spelled(flow):>13}  ".encode()
-            + vector
-            + b", ".join([self._names[member] for member in row])
-            + b"\n"
-            for flow, vector, row in zip(flows, vectors, rows_of(block, order), strict=True)
+            figures + vector + b", ".join([self._names[member] for member in row]) + sinks
+            for (figures, sinks), vector, row in zip(
+                words, vectors, rows_of(block, order), strict=True
+            )
         )
+
+    def _around(self, order: int, flow: Decimal, sinks: list[str] | None) -> tuple[bytes, bytes]:
+        """What stands before and after a row's components."""
+        amounts = zip((flow, self.listing.shortfall(flow)), self._titles, strict=True)
+        figures = "".join(f"{spelled(amount):>{len(title)}}  " for amount, title in amounts)
+        short = naming.leaving_short(system_of(self.listing.problem), sinks or [])
+        return f"{order:5}  {figures}".encode(), f"{printable(short)}\n".encode()
 
     def closing(self, listed: int, complete: bool) -> str:
         if listed == self.listing.count:
@@ -283,10 +330,12 @@ def save(
     residual_flow: bool,
     limits: Limits,
     vectors: bool = False,
+    sort: str = "file",
 ) -> None:
     """Write the sets. If a limit strikes, the text is closed as incomplete before it is raised."""
     require_choice("--format", format, WRITERS)
     require_count("--limit", limit, least=0)
+    listing = sorted_listing(listing, sort, limits)
     writer = WRITERS[format](listing, residual_flow, vectors)
     listed, stopped_by = 0, None
     with atomic_file(file) if isinstance(file, str | os.PathLike) else nullcontext(file) as stream:
