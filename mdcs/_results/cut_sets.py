@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
-from itertools import islice
 from typing import Any, BinaryIO, Self
 
 from mdcs._engines.family import Family
+from mdcs._errors import require_count
 from mdcs._files import FilePath
 from mdcs._limits import Limits
 from mdcs._model.problem import Problem, system_of
 from mdcs._model.reduction import Reduction
 from mdcs._numbers import counted
-from mdcs._results.listing import Listing
+from mdcs._results.listing import Listing, rows_of
+from mdcs._results.naming import heading, node_name, some
 from mdcs._results.statement import Statement
 from mdcs._results.writers import save
 
@@ -52,6 +53,16 @@ class CutSet(frozenset[Hashable]):
     def residual_flow(self) -> Decimal:
         """The maximum flow that is left when these components have failed."""
         return self._listing.residual_flow(self._members)
+
+    @property
+    def shortfall(self) -> Decimal:
+        """By how much the residual flow misses the demand."""
+        return self._listing.shortfall(self.residual_flow)
+
+    @property
+    def short_sinks(self) -> tuple[str, ...]:
+        """Of several sinks, those that some maximum flow leaves short of their stated load."""
+        return tuple(self._listing.short_sinks_of(self._members))
 
     def __repr__(self) -> str:
         events = self._listing.events
@@ -109,15 +120,25 @@ class CutSets:
 
     def to_rows(self, limit: int | None = None) -> list[dict[str, Any]]:
         """One dictionary a set, as ``pandas.DataFrame`` takes them."""
-        return [
-            {
-                "order": len(cut_set.components),
-                "components": list(cut_set.components),
-                **({"levels": cut_set.levels} if system_of(self.problem).has_levels else {}),
-                "residual_flow": cut_set.residual_flow,
-            }
-            for cut_set in islice(self, limit)
-        ]
+        require_count("--limit", limit, least=0)
+        listing, has_levels = self._listing, system_of(self.problem).has_levels
+        rows = []
+        for order, block in listing.blocks(limit):
+            flows, sinks = listing.residual_flows(block, order), listing.short_sinks(block, order)
+            for members, flow, short in zip(rows_of(block, order), flows, sinks, strict=True):
+                cut_set = CutSet._of(listing, members)
+                rows.append(
+                    {
+                        "order": order,
+                        "components": list(cut_set.components),
+                        **({"levels": cut_set.levels} if has_levels else {}),
+                        "residual_flow": flow,
+                        "shortfall": listing.shortfall(flow),
+                        "names": [listing.names[member] for member in members],
+                        **({"short_sinks": list(short)} if listing.shortage else {}),
+                    }
+                )
+        return rows
 
     def write(
         self,
@@ -126,12 +147,15 @@ class CutSets:
         *,
         limit: int | None = None,
         residual_flow: bool = False,
+        vectors: bool = False,
+        sort: str = "file",
     ) -> None:
         """Save the sets as ``json``, ``jsonl``, ``csv`` or ``table``. A file is replaced whole.
 
-        ``jsonl`` and ``csv`` hold residual flows only on request; the others always do.
+        ``jsonl`` and ``csv`` hold residual flows only on request; the others always do. `vectors`
+        adds every component's capacity. ``sort="shortfall"`` puts an order's largest loss first.
         """
-        save(self._listing, file, format, limit, residual_flow, Limits())
+        save(self._listing, file, format, limit, residual_flow, Limits(), vectors, sort)
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", incomplete"
@@ -140,7 +164,14 @@ class CutSets:
     def _repr_html_(self) -> str:
         from mdcs._results.notebook import html_table
 
-        rows = self.to_rows(_NOTEBOOK_ROWS)
+        system = system_of(self.problem)
+        rows = []
+        for row in self.to_rows(_NOTEBOOK_ROWS):
+            cells = {"order": row["order"], "components": ", ".join(row["names"])}
+            cells |= {heading(system, key): row[key] for key in ("residual_flow", "shortfall")}
+            if "short_sinks" in row:
+                cells["short_sinks"] = some([node_name(system, s) for s in row["short_sinks"]])
+            rows.append(cells)
         shown = f" The first {len(rows)} are shown." if len(rows) < self.count else ""
         return html_table(self._listing.headline() + shown, rows)
 

@@ -19,6 +19,7 @@ from mdcs._model.restoring import restored
 from mdcs._readers.common import columns
 from mdcs._readers.common.document import Document
 from mdcs._readers.formats.delimited import numbered_rows
+from mdcs._results.appearance import with_appearance
 from mdcs._results.cut_sets import CutSets
 from mdcs._results.members import Roster, member_of
 from mdcs._results.statement import Statement
@@ -85,6 +86,7 @@ class Claim:
                 "result saved by mdcs solve --format json without --count.",
             )
         problem = restored(self.result["problem"], self.document.name)
+        problem = with_appearance(problem, self.result, self.document.name)
         unit, notes = self.result.get("unit"), self.result.get("notes")
         notes = tuple(map(str, notes)) if isinstance(notes, list) else ()
         return with_notes(with_system(problem, unit=unit and str(unit)), notes)

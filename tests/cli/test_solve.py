@@ -26,7 +26,9 @@ def read_until(terminal, wanted):
 def test_table(cli):
     done = cli("solve", *PAPER_ARGS)
     assert done.stdout.startswith("14 minimal d-cut-sets for demand 10 (maximum flow 15")
-    assert done.stdout.endswith("    3              6          4  7 (D – E), 8 (C – E), 9 (D – t)\n")
+    assert done.stdout.endswith(
+        "    3              6          4  7 (D – E), 8 (C – E), 9 (D – t)\n"
+    )
     assert done.stderr == ""
 
 

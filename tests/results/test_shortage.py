@@ -18,7 +18,9 @@ from mdcs._model.reduction import intact_max_flow
 from mdcs._numbers import EXACT
 from mdcs._results.cut_sets import listing_of
 from mdcs._results.headroom import headroom
+from mdcs._results.members import Roster
 from mdcs._results.ranking import sorted_listing
+from mdcs._results.stored import Claim
 from support import flow_after, problems
 
 
@@ -145,3 +147,32 @@ def test_sorting_keeps_the_sets_and_puts_the_largest_loss_first(problem):
     listing = listing_of(mdcs.solve(problem))
     expected = sorted(listing.rows(), key=lambda row: (len(row), listing.residual_flow(row)))
     assert list(sorted_listing(listing, "shortfall", Limits()).rows()) == expected
+
+
+def test_a_saved_result_keeps_labels_and_coordinates(tmp_path):
+    graph = towns()
+    graph.nodes["a"].update(label="Alba", pos=(1.5, 2))
+    graph.edges["plant", "c"]["label"] = "coast line"
+    cut_sets = mdcs.minimal_d_cut_sets(graph, "plant", {"a": 4, "b": 3, "c": 10})
+    cut_sets.write(path := tmp_path / "sets.json")
+    again = mdcs.read_result(path)
+    assert again.to_rows() == cut_sets.to_rows()
+    assert [row["names"] for row in again.to_rows()[:2]] == [
+        ["1 (plant – Alba)"],
+        ["3 (coast line)"],
+    ]
+    assert system_of(again.problem).nodes["a"].position == (1.5, 2)
+    assert next((each.shortfall, each.short_sinks) for each in again) == (7, ("a", "b"))
+    assert "<td>Alba, b</td>" in again._repr_html_()
+
+    path.write_text(path.read_text().replace("[1.5,", '["nan",'))
+    with pytest.raises(mdcs.InputError, match="coordinates are damaged"):
+        mdcs.read_result(path)
+
+
+def test_written_vectors_are_read_back_without_a_note(tmp_path, recwarn):
+    cut_sets = mdcs.minimal_d_cut_sets(towns(), "plant", "b", 3)
+    cut_sets.write(path := tmp_path / "sets.csv", "csv", vectors=True)
+    assert path.read_text().splitlines()[1] == "1,1,0,50,9,1"
+    assert len(Claim.read(path).statement(Roster(cut_sets.problem)).vectors) == 2
+    assert not recwarn
