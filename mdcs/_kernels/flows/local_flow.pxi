@@ -21,6 +21,7 @@ cdef enum:
 
 cdef enum:
     NONE = -1
+    GRACE = 8  # vertices that a search still looks at, once its tree is blocked
     LONGEST_FOLLOWED = 8  # by `connect`, or a long chain would be walked once for each link
 
 
@@ -262,8 +263,8 @@ cdef class LocalFlow:
                 self.push(vertex, onward[vertex], goal, cap)
                 if self.surplus >= goal:
                     return 0
-                if self.excess[vertex] > 0:
-                    stop = min(stop, done + 1)
+                if self.excess[vertex] > 0:  # the tree is blocked, as below
+                    stop = min(stop, done + GRACE)
             for half in range(first[vertex], first[vertex + 1]):
                 tail = halves[half].tail
                 if visited[tail] == visit or room_under(&halves[half], cap) <= 0:
@@ -279,7 +280,7 @@ cdef class LocalFlow:
                 # Room that is left here means that the tree is blocked nearer to its root. A new
                 # tree then finds more than the rest of this one would.
                 if room_under(&halves[half], cap) > 0:
-                    stop = min(stop, done + 1)
+                    stop = min(stop, done + GRACE)
         self.reached = reached
         return 0
 

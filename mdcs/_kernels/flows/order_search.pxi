@@ -20,7 +20,8 @@ from mdcs._kernels.common.worker cimport Tickets, Worker, draw, poll
 
 cdef enum:
     LIFTS_PER_THREAT = 2
-    MOST_LIFTS = 3000  # each can be a level of recursion
+    LIFTS_IN_A_TRANSFER = 3000
+    DEEPEST_LIFT = 5000  # each is a level of recursion
 
 ctypedef pair[amount, int] Ranked  # a negated amount, so that sorting puts the largest first
 
@@ -50,8 +51,9 @@ cdef class Searcher(Worker):
     cdef vector[int] place_in_cut  # by owner, while a cut is read
     cdef vector[size_t] scanned  # by owner: the last scan that looked at it
     cdef size_t scans
+    cdef int lifted  # how many half-arcs `lift_each` has lifted at present
     cdef readonly bint more_may_exist
-    cdef size_t looks_ahead
+    cdef size_t looks_ahead  # how many more times `look_ahead` may test
     cdef Tickets tickets
     cdef size_t ticket, subtrees, shared_depth
 
@@ -314,14 +316,16 @@ cdef class Searcher(Worker):
             allowance = self.allowance(r)
             lifts = &allowance
         lifts[0] -= <long>undecided.size()
-        if lifts[0] < 0:
+        if lifts[0] < 0 or self.lifted == DEEPEST_LIFT:
             return False
         sort(undecided.begin(), undecided.end())
         for each in undecided:
             if not self.flow.is_across(each.second):
                 unlifted = self.flow.mark()
                 self.flow.lift(each.second)
+                self.lifted += 1
                 is_done = self.explore(r, cap, lifts)
+                self.lifted -= 1
                 self.flow.undo(unlifted)
             certain -= each.first
             if not is_done or certain >= self.flow.demand or not self.flow.put_across(each.second):
@@ -339,8 +343,8 @@ cdef class Searcher(Worker):
         A transfer's scan is dearer than it looks, since its gathered flow is spread far and wide.
         """
         if not self.base.drops_sink:
-            return MOST_LIFTS
-        return min(LIFTS_PER_THREAT * <long>(self.heavy_end(r) - self.rank), MOST_LIFTS)
+            return LIFTS_IN_A_TRANSFER
+        return LIFTS_PER_THREAT * r * <long>(self.heavy_end(r) - self.rank)
 
     cdef size_t heavy_end(self, int r) noexcept nogil:
         """Where the threats end that take more than surplus / r from the base flow."""
