@@ -53,6 +53,7 @@ class Question:
     components: str | None
     terminals: str | None
     scale: str | None
+    velocity: str | None
     out: tuple[str, ...]
     input_format: str | None
     column: tuple[str, ...]
@@ -71,6 +72,7 @@ class Question:
             directed=self.directed,
             undirected=self.undirected,
             capacity=self.capacity,
+            velocity=self.velocity,
             columns=dict(assignment("--column", text) for text in self.column),
             sheets=self.sheet,
             format=self.input_format,
@@ -161,6 +163,9 @@ _PROBLEM_OPTIONS: dict[str, Decorator] = {
     ),
     "capacity": option(
         "--capacity", metavar="NAME", help="The column or attribute of the capacities."
+    ),
+    "velocity": option(
+        "--velocity", metavar="V", help="EPANET: a pipe carries its bore times V m/s."
     ),
     "default_capacity": option(
         "--default-capacity", metavar="X", help="The capacity where none is stated."

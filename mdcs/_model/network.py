@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mdcs._model.account import Account
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 NODE_PREFIX, GROUP_PREFIX = "node:", "group:"
 
@@ -69,6 +72,7 @@ class Network:
     _groups: list[Group] = field(default_factory=list)
     _account: Account = field(default_factory=Account)
     _capacity_doubt: str = ""  # why the capacities cannot be chosen without the user
+    _capacity_remedy: str = "Fill it in, say where it stands with --capacity NAME"
     _spares: dict[str, Link] = field(default_factory=dict)  # out of service, by id
 
     def __post_init__(self) -> None:
@@ -78,6 +82,25 @@ class Network:
                 nodes[link.tail] = Node(link.tail)
             if link.head not in nodes:
                 nodes[link.head] = Node(link.head)
+
+    def to_networkx(self) -> nx.MultiGraph[Any]:
+        """The network as a graph, which gives the same answers when it is passed back.
+
+        Returns
+        -------
+        MultiGraph or MultiDiGraph
+            Each edge's key is its link's id. The graph is directed if any link is, and a two-way
+            link is then one edge with ``directed=False``, which NetworkX's own algorithms take for
+            one-way. The file's terminals are in ``G.graph["sources"]`` and ``G.graph["sinks"]``.
+
+        Examples
+        --------
+        >>> read_network("examples/malinowski.csv").to_networkx().number_of_edges()
+        11
+        """
+        from mdcs._model.as_graph import as_graph
+
+        return as_graph(self, NODE_PREFIX)
 
     def __repr__(self) -> str:
         return f"<Network {self.name!r}: {len(self._nodes)} nodes, {len(self._links)} links>"

@@ -364,6 +364,6 @@ def _default_capacity(network: Network, assumptions: Assumptions) -> Decimal:
         others = f" ({len(missing):,} links have none)" if missing[1:] else ""
         raise InputError(
             f"{missing[0].origin}: link {quoted(missing[0].id)} has no capacity{others}. "
-            "Fill it in, say where it stands with --capacity NAME, or pass --default-capacity X."
+            f"{network._capacity_remedy}, or pass --default-capacity X."
         )
     return INFINITY

@@ -25,6 +25,7 @@ _GRAPHS = {
     "json": ("node_link", r'\A\s*((\[\s*)?\{\s*"|\[\s*\[)', ".json .cyjs"),
     "dimacs": ("dimacs", r"^p[ \t]+(max|min|sp)[ \t]+\d+[ \t]+\d+", ".max .dimacs"),
     "matpower": ("matpower", r"^[ \t]*(function[ \t]+mpc\b|mpc\.\w+[ \t]*=)", ".m"),
+    "epanet": ("epanet", r"(?i:^[ \t]*\[(JUNCTIONS|PIPES)\])", ".inp"),
     "gml": ("gml", r"^[ \t]*graph\s*\[", ".gml"),
 }
 FORMATS = (*_TABLES, *_GRAPHS)
@@ -94,7 +95,8 @@ def detect(document: Document) -> str:
     if not start.strip():
         raise document.error(None, "it is empty. Check that it is the right file.")
     own = next((name for name, (_, sign, _) in _GRAPHS.items() if re.search(sign, start, re.M)), "")
-    for name, (sign, advice) in conventions.OTHER_FORMATS.items() if own in ("", "json") else ():
+    has_relatives = own in ("", "json", "epanet")
+    for name, (sign, advice) in conventions.OTHER_FORMATS.items() if has_relatives else ():
         if re.search(sign, start, re.MULTILINE):
             raise document.error(None, f"it is in the format {name}, which is not read. {advice}.")
     by_name = (name for name, (*_, ends) in _GRAPHS.items() if document.suffix in ends.split())

@@ -14,6 +14,8 @@ from mdcs._errors import InputError, quoted, require_choice, suggestion, warn
 from mdcs._files import FilePath
 from mdcs._model.account import Account
 from mdcs._model.network import Network
+from mdcs._model.posing import to_positive
+from mdcs._numbers import Number
 from mdcs._readers.common import amending, twins
 from mdcs._readers.common import groups as group_tables
 from mdcs._readers.common import levels as level_tables
@@ -43,6 +45,7 @@ def read_network(
     directed: bool = False,
     undirected: bool = False,
     capacity: str | None = None,
+    velocity: Number | None = None,
     columns: Mapping[str, str] | None = None,
     sheets: Sequence[str] = (),
     format: str | None = None,
@@ -74,6 +77,8 @@ def read_network(
         Make every link two-way, whatever the file says.
     capacity
         The column or attribute that holds the capacities.
+    velocity
+        For an EPANET file: a pipe carries its bore times this many metres a second.
     columns
         The column for each other role, such as ``{"from": "Site A", "to": "Site B"}``, or
         ``{"groups": "srlg"}`` for shared risks that the network's own file states.
@@ -118,10 +123,14 @@ def read_network(
         require_choice("--decimal-mark", decimal_mark, (".", ","))
     sheets = [sheets] if isinstance(sheets, str) else sheets
     options = ReadOptions(chosen, sheets, directed, encoding, decimal_mark, undirected)
-    options = replace(options, is_one_of_several=len(files) > 1)
+    speed = None if velocity is None else to_positive(velocity, "The velocity")
+    is_one_of_several = len(files) > 1 or components is not None
+    options = replace(options, velocity=speed, is_one_of_several=is_one_of_several)
     account = Account()
     with _no_collections():
-        stems, parts = _parts(files, options, format, account)
+        stems, parts = _parts(files, options, format, account, components is not None)
+        if speed and "epanet" not in account.formats:
+            raise InputError("--velocity is only for EPANET files. Leave it out.")
         account.doubts += twins.repeated_table([part._links for part in parts])
         network = joined(parts, "+".join(stems))
         if undirected:
@@ -137,6 +146,8 @@ def read_network(
         amending.apply_component_table(network, table, options)
         if undirected:
             network._links = [link._replace(directed=False) for link in network._links]
+    if len(parts) > 1 or components is not None or "epanet" in account.formats:
+        _require_found(chosen, account)
     if "groups" in chosen and not any(role.endswith("groups") for role in account.used):
         unused = (*account.not_understood.values(), *account.harmless.values())
         names = [name.removeprefix("node ") for names in unused for name in names]
@@ -176,7 +187,11 @@ def _document(path: FilePath, options: ReadOptions, account: Account) -> Documen
 
 
 def _parts(
-    files: Sequence[Source], options: ReadOptions, format: str | None, account: Account
+    files: Sequence[Source],
+    options: ReadOptions,
+    format: str | None,
+    account: Account,
+    is_amended: bool,
 ) -> tuple[list[str], list[Network]]:
     """The files' names, and a network for each graph and each table in them."""
     stems: list[str] = []
@@ -197,12 +212,17 @@ def _parts(
         found = [*graphs, *pandapower.as_links(tables, options)]
     if not found:
         raise InputError(f"{tables[0].source}: it has no links. Check that it is the right file.")
-    options = replace(options, is_one_of_several=len(found) > 1)
+    options = replace(options, is_one_of_several=len(found) > 1 or is_amended)
     parts = [network_of(part, options) if isinstance(part, Table) else part for part in found]
-    for role, name in options.columns.items() if options.is_one_of_several else ():
-        if role != "groups" and key(name) not in map(key, account.used.get(role, ())):
-            raise InputError(f"None of the tables has a column {quoted(name)}. Check its spelling.")
     return stems, parts
+
+
+def _require_found(chosen: Mapping[str, str], account: Account) -> None:
+    """Among several tables, each chosen column has to be in some."""
+    for role, name in chosen.items():
+        used = [*account.used.get(role, ()), *account.used.get(f"component {role}", ())]
+        if role != "groups" and key(name) not in map(key, used):
+            raise InputError(f"None of the tables has a column {quoted(name)}. Check its spelling.")
 
 
 @contextmanager

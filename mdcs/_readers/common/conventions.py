@@ -206,7 +206,7 @@ OTHER_FORMATS = {
     "Pajek": (r"(?i:^\*vertices\s+\d)", "Save it as GraphML"),
     "Graphviz DOT": (r"^\s*(strict\s+)?(di)?graph\b[^\n\[,;]*\s*\{", "Save it as GraphML"),
     "LEDA": (r"^LEDA\.GRAPH", "Save it as GraphML"),
-    "EPANET": (r"(?i:^\[(JUNCTIONS|PIPES)\])", _AS_TABLE),
+    "SWMM": (r"(?i:^\[(CONDUITS|SUBCATCHMENTS)\]|^FLOW_ROUTING\s)", _AS_TABLE),
     "PSS/E": (r"(?i:END OF BUS DATA)|\A[^\n]*PSS.{0,3}E-\d", "Convert it with MATPOWER's psse2mpc"),
 }
 # Those that only a file's name gives away.

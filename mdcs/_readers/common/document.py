@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 
@@ -36,6 +37,7 @@ class ReadOptions:
     encoding: str | None = None
     decimal_mark: str | None = None
     undirected: bool = False
+    velocity: Decimal | None = None  # of the water in a full pipe, in m/s
     is_one_of_several: bool = False  # then a chosen column need not be in each table
     lacking: Mapping[str, str] = field(default_factory=dict)  # the chosen ones that are not
 

@@ -16,6 +16,7 @@ def joined(parts: Sequence[Network], name: str) -> Network:
         return parts[0]
     uses = Counter(link.id for part in parts for link in part._links)
     whole = Network(name, [], _account=parts[0]._account)
+    whole._capacity_remedy = parts[0]._capacity_remedy
     for part in parts:
         renamed = {link.id: f"{part.name}:{link.id}" for link in part._links if uses[link.id] > 1}
         whole._links += [

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from math import isclose
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from mdcs._errors import InputError, listed, quoted
 from mdcs._model.network import Level, Link, Network, Node
-from mdcs._numbers import spelled, to_probability, total
+from mdcs._numbers import spelled, to_amount, to_probability, to_share, total
 from mdcs._readers.common import cells, columns, conventions
 from mdcs._readers.common.capacities import capacity_column, flow_amounts
 from mdcs._readers.common.components import ComponentFinder
 from mdcs._readers.common.document import ReadOptions
 from mdcs._readers.common.probabilities import share_of
 from mdcs._readers.common.table import Table
+
+Part = TypeVar("Part", Link, Node)
 
 FORM = "id,capacity,probability"
 _SLACK = Decimal("1e-9")  # in a sum of probabilities: room for thirds that a program has printed
@@ -119,6 +122,35 @@ def apply_level_table(network: Network, table: Table) -> None:
             f"{listed(steady, 3)} cannot fail, having only the top level. List 0 if it is a level."
         )
     table.account.doubts += overruled({name: finder.get(name) for name in stated})
+
+
+def listed_levels(table: Table) -> dict[int, list[StatedLevel]]:
+    """By row, an attribute such as `[0, 3]` or `0: 0.1; 3: 0.2`. A bare number is a count."""
+    column = columns.usual(table.header, "levels")
+    if column is None or any(map(cells.is_plain, table.spellings(column))):
+        return {}
+    found: dict[int, list[StatedLevel]] = {}
+    for row, text in enumerate(table.texts(column, "levels")):
+        items = re.split(r"[;,|\s]+", re.sub(r"\s*:\s*", ":", text.strip("[](){} ")))
+        for item in filter(None, () if text in cells.BLANKS else items):
+            capacity, _, share = (part.strip("'\"") for part in item.partition(":"))
+            origin = table.where(row)
+            probability = to_share(share, f"{origin}: the probability") if share else None
+            level = StatedLevel(to_amount(capacity, f"{origin}: the level"), probability, origin)
+            found.setdefault(row, []).append(level)
+    return found
+
+
+def with_listed(part: Part, name: str, stated: list[StatedLevel] | None, table: Table) -> Part:
+    if not stated:
+        return part
+    if table.account.stated_unit:
+        table.doubt(f"the levels are read in {table.account.stated_unit}.")
+    fields = level_fields(name, part.capacity, stated)
+    fields["can_fail"] &= part.can_fail is not False
+    part = part._replace(**fields)
+    table.account.doubts += overruled({name: part})
+    return part
 
 
 def level_column(table: Table, chosen: Mapping[str, str], id_column: int | None) -> int | None:

@@ -90,6 +90,12 @@ def network_of(table: Table, options: ReadOptions) -> Network:
     )
 
 
+def row_ids(table: Table) -> list[str]:
+    """The id that `network_of` has given each row."""
+    column = table.header.index(table.used["id"]) if "id" in table.used else None
+    return _ids(table, column, has_levels=True)
+
+
 def _id_column(table: Table, options: ReadOptions, ends: tuple[int, int]) -> int | None:
     column = table.find("id", options.columns)
     if column is None or column in ends:

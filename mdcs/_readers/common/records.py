@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from mdcs._errors import InputError, quoted
-from mdcs._model.network import Network
+from mdcs._model.network import NODE_PREFIX, Network
 from mdcs._readers.common import columns, conventions
 from mdcs._readers.common.document import Document, ReadOptions
-from mdcs._readers.common.links import network_of
+from mdcs._readers.common.levels import listed_levels, with_listed
+from mdcs._readers.common.links import network_of, row_ids
 from mdcs._readers.common.nodes import close_nodes, nodes_of
 from mdcs._readers.common.table import from_records
 
@@ -42,11 +43,18 @@ class Graph:
             columns={"from": self.ends[0], "to": self.ends[1], **options.columns},
             directed=options.directed if self.directed is None else self.directed,
         )
+        edge_levels, node_levels = listed_levels(edges), listed_levels(nodes)
         network = network_of(edges, options)
+        if edge_levels:
+            by_id = {name: edge_levels.get(row) for row, name in enumerate(row_ids(edges))}
+            network._links = [
+                with_listed(link, link.id, by_id[link.id], edges) for link in network._links
+            ]
         if self.directed is False:
             document.account.use("directed", "the graph's own")
         declared = {
-            node.name: node for node in nodes_of(nodes, columns.usual(nodes.header, "capacity"))
+            node.name: with_listed(node, NODE_PREFIX + node.name, node_levels.get(row), nodes)
+            for row, node in enumerate(nodes_of(nodes, columns.usual(nodes.header, "capacity")))
         }
         if declared:
             network._groups += close_nodes(nodes, options.columns, declared)

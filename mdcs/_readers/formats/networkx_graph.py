@@ -18,9 +18,9 @@ from mdcs._readers.common.levels import StatedLevel, level_fields, overruled
 
 T = TypeVar("T")
 
-_SHARED = ("can_fail", "failure_probability", "levels", "groups")
+_SHARED = ("can_fail", "failure_probability", "levels", "groups", "label")
 _EDGE_ATTRIBUTES = ("id", "directed", *_SHARED)
-_NODE_ATTRIBUTES = ("capacity", "pos", *_SHARED)
+_NODE_ATTRIBUTES = ("capacity", "pos", "carries_through", *_SHARED)
 
 
 def as_network(graph: Any, capacity: str = "capacity") -> Network:
@@ -83,7 +83,33 @@ def as_network(graph: Any, capacity: str = "capacity") -> Network:
         )
     account.doubts += twins.similar_names(key for key in graph if isinstance(key, str))
     warn(account.notes)
-    return Network(name, links, nodes, _groups=_with_probabilities(graph, groups), _account=account)
+    network = Network(
+        name, links, nodes, _groups=_with_probabilities(graph, groups), _account=account
+    )
+    _add_own_question(network, graph.graph, names)
+    return network
+
+
+def _add_own_question(
+    network: Network, stated: Mapping[str, Any], names: Mapping[Hashable, str]
+) -> None:
+    """The terminals, generators and unit that `Network.to_networkx` leaves on a graph."""
+    for key, terminals in ("sources", network._sources), ("sinks", network._sinks):
+        if isinstance(own := stated.get(key), Mapping) and own.keys() <= names.keys():
+            for node, amount in own.items():
+                what = f"The graph's {key}: the amount"
+                terminals[names[node]] = None if amount is None else to_amount(amount, what)
+    if isinstance(unit := stated.get("unit"), str):
+        network._account.stated_unit = unit
+    if network._sources and isinstance(generators := stated.get("generators"), list):
+        ids, links = set(map(str, generators)), network._links
+        network._links = [link for link in links if link.id not in ids]
+        network._generators = [link._replace(kind="generator") for link in links if link.id in ids]
+
+
+def _label(data: Mapping[str, Any], names: Iterable[str]) -> str | None:
+    texts = (data.get(name) for name in names)
+    return next((text for text in texts if isinstance(text, str) and text), None)
 
 
 def _account_for(
@@ -133,6 +159,7 @@ def _link(
         _probability(data, origin),
         origin,
         key=edge,
+        label=_label(data, (name for name in ("label", "name") if name != capacity)),
     )
     return link._replace(**_level_fields(link_id, link.capacity, data, origin))
 
@@ -146,10 +173,12 @@ def _node(key: Hashable, name: str, data: Mapping[str, Any]) -> Node:
         position = None
     node = Node(
         name,
+        _label(data, ("label", "name")),
         position=position,
         capacity=_attribute(data, "capacity", to_amount, origin),
         can_fail=_attribute(data, "can_fail", to_flag, origin),
         failure_probability=_probability(data, origin),
+        carries_through=_attribute(data, "carries_through", to_flag, origin) is not False,
         key=key,
     )
     return node._replace(**_level_fields(NODE_PREFIX + name, node.capacity, data, origin))

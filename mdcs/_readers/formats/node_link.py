@@ -157,7 +157,14 @@ def _flat(document: Document, entry: dict[str, Any], holders: tuple[str, ...]) -
             value.items() if key in holders and isinstance(value, dict) else [(key, value)]
         )
     ]
-    return {_text(document, key): _text(document, value) for key, value in pairs}
+    return {_text(document, key): _text(document, _unmapped(key, value)) for key, value in pairs}
+
+
+def _unmapped(key: str, value: Any) -> Any:
+    """Levels with their probabilities, as the list that the other formats would hold."""
+    if key == "levels" and isinstance(value, dict):
+        return [f"{capacity}: {share}" for capacity, share in value.items()]
+    return value
 
 
 def _text(document: Document, value: Any, depth: int = 0) -> str:
