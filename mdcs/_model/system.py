@@ -60,7 +60,9 @@ class Event(NamedTuple):
 
     @property
     def key(self) -> Hashable:
-        return (self.component.key, self.capacity) if self.capacity else self.component.key
+        part = self.component
+        # A node goes by its id here, or node 1 at level 2 would equal the edge (1, 2).
+        return (part.id if part.is_node else part.key, self.capacity) if self.capacity else part.key
 
     @property
     def targets(self) -> tuple[str, ...]:

@@ -25,7 +25,7 @@ _NOTEBOOK_ROWS = 20
 class CutSet(frozenset[Hashable]):
     """One minimal d-cut-set: a frozen set of the graph's edges and nodes, or of a file's ids.
 
-    A member that keeps some capacity is a pair: the edge, node or id, and its level.
+    A member that keeps some capacity is a pair: its edge or else its id, and its level.
     """
 
     __slots__ = ("_listing", "_members")
