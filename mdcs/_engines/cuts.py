@@ -8,13 +8,13 @@ from __future__ import annotations
 import sys
 from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from operator import methodcaller
 from typing import TYPE_CHECKING
 
 from mdcs._engines.engine import Engine
-from mdcs._engines.family import Family, ListedFamily, TupleFamily, rows_of
+from mdcs._engines.family import BLOCK_ROWS, Block, Family, ListedFamily, TupleFamily, rows_of
 from mdcs._model.flow_network import FlowNetwork
 from mdcs._model.gadget import with_gadgets
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from mdcs._kernels.cuts.narrow import CutGrower, Sifter
 
 MAX_VERTICES = 10_000  # adjacency is held as bit sets, which are quadratic
+_WORD = 64
 
 
 class CutsEngine(Engine):
@@ -65,8 +66,16 @@ class CutsEngine(Engine):
         def rows(order: int) -> bytearray:
             return bytearray().join(sifter.rows(order, component_of) for sifter in sifters)
 
+        def in_order(order: int) -> Iterator[Block]:
+            from mdcs._kernels.common.masks import SortedMasks
+
+            sets = memoryview(b"".join(sifter.masks(order) for sifter in sifters)).cast("Q")
+            masks = SortedMasks(sets, order, component_of)
+            while block := memoryview(masks.take(BLOCK_ROWS)).cast("i"):
+                yield block
+
         if not self._has_levels:
-            return ListedFamily(counts, rows)
+            return ListedFamily(counts, rows, in_order if len(component_of) <= _WORD else None)
         links = (row for size in counts for row in rows_of(memoryview(rows(size)).cast("i"), size))
         return TupleFamily(s for s in map(self._gadgets.events, links) if len(s) <= self.max_order)
 

@@ -26,16 +26,24 @@ class Family(Protocol):
 class ListedFamily:
     """Sets held in memory in no order. They are sorted only if someone lists them."""
 
-    def __init__(self, counts: Mapping[int, int], load: Callable[[int], bytearray]) -> None:
+    def __init__(
+        self,
+        counts: Mapping[int, int],
+        load: Callable[[int], bytearray],
+        in_order: Callable[[int], Iterator[Block]] | None = None,
+    ) -> None:
+        """`in_order` is a quicker way than `load` and a sort, if the engine has one."""
         self.counts = dict(sorted(counts.items()))
         # The diagram's sequence of components, to list as it would.
         self.sequence_of_many: Callable[[], Sequence[int]] | None = None
-        self._load = load
+        self._load, self._in_order = load, in_order
 
     def blocks(self, order: int) -> Iterator[Block]:
         sequence = None
         if self.sequence_of_many and self.counts[order] > SORTED_ROWS:
             sequence = self.sequence_of_many()
+        elif self._in_order:
+            return self._in_order(order)
         return sorted_blocks(self._load(order), order, sequence)
 
 

@@ -112,6 +112,10 @@ cdef class Sifter(Worker):
             if self.by_order[order].size()
         }
 
+    def masks(self, int order):
+        """The sets of one order, as the bytes of their bit sets."""
+        return (<char*>self.by_order[order].data())[:self.by_order[order].size() * sizeof(word)]
+
     def rows(self, int order, const int[::1] component_of):
         """The sets of one order, as the bytes of rows of components."""
         cdef size_t i, filled = 0
