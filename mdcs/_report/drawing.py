@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import islice
@@ -15,6 +15,7 @@ from mdcs._model.system import Component
 from mdcs._report.layout import WIDTH, Point, positions
 
 MAX_NODES = 3000
+_FEEDS_OF_A_HUB = 12
 _BOW = 26  # how far apart parallel links are drawn, in a small network
 
 
@@ -28,6 +29,7 @@ class Stroke:
 
 @dataclass
 class Mark:
+    name: str
     label: str
     at: Point
     role: str  # "source", "sink" or nothing
@@ -50,8 +52,7 @@ def draw(problem: Problem, of_interest: Collection[Component]) -> Drawing:
         requirement_of(problem).sinks, "sink"
     )
     graph: nx.Graph[str] = nx.Graph()
-    # Generators hang from one imaginary node, which would pull the whole drawing together.
-    hubs = {part.tail for part in parts if part.kind == "generator"}
+    hubs = _hubs(problem)
     graph.add_nodes_from(name for name in terminals if name not in hubs)
     graph.add_nodes_from(part.head for part in parts)
     graph.add_edges_from((p.tail, p.head) for p in parts if p.tail not in {p.head, *hubs})
@@ -77,6 +78,7 @@ def draw(problem: Problem, of_interest: Collection[Component]) -> Drawing:
     node_index = {part.tail: index for index, part in enumerate(parts) if part.is_node}
     marks = [
         Mark(
+            name,
             system_of(problem).nodes[name].label or name,
             at,
             terminals.get(name, ""),
@@ -87,12 +89,26 @@ def draw(problem: Problem, of_interest: Collection[Component]) -> Drawing:
     return Drawing(WIDTH, height, strokes, marks, node_count - len(graph))
 
 
+def _hubs(problem: Problem) -> set[str]:
+    """Imaginary sources, from which generators hang. Each would pull the whole drawing together."""
+    system = system_of(problem)
+    feeds = Counter(part.tail for part in system.components if part.directed)
+    real = {
+        end for part in system.components for end in (part.head, part.tail)[: 2 - part.directed]
+    }
+    return {part.tail for part in system.components if part.kind == "generator"} | {
+        name
+        for name in requirement_of(problem).sources.keys() - real
+        if feeds[name] >= _FEEDS_OF_A_HUB and not system.nodes[name].position
+    }
+
+
 def _stroke(
     index: int, part: Component, start: Point, end: Point, place: int, count: int, bow: float
 ) -> Stroke:
     """The `place`-th of `count` links between two points, which are in the order of their names."""
     (x, y), (dx, dy) = start, (end[0] - start[0], end[1] - start[1])
-    if part.tail == part.head or part.kind == "generator":  # a spoke
+    if start is end:  # a spoke
         turn = -2 + 2 * math.pi * place / max(count, 8)
         tip = round(x + 1.8 * bow * math.cos(turn), 1), round(y + 1.8 * bow * math.sin(turn), 1)
         return Stroke(index, f"M{x} {y}L{tip[0]} {tip[1]}", tip, None)

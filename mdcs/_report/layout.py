@@ -1,10 +1,10 @@
-"""Where each node is drawn: at the file's coordinates, or where NetworkX's layouts put it."""
+"""Where each node is drawn: at the file's coordinates, or where distances in the network put it."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import networkx as nx
@@ -13,13 +13,15 @@ import numpy as np
 Point = tuple[float, float]
 
 WIDTH, MAX_HEIGHT, MARGIN = 1000, 900, 60
-_KAMADA_KAWAI_NODES = 400  # it draws best, but its time is cubic
-_PIVOTS = 60
+_PAIRS = 70_000  # of a node and a pivot: in a small network, every node is a pivot
+_LEAST_PIVOTS, _ROUNDS, _SIBLINGS = 30, 80, 12
 
 
 def positions(graph: nx.Graph[str], stated: Mapping[str, Point]) -> tuple[dict[str, Point], int]:
     """Points on the page, and the page's height."""
     is_mapped = len(set(stated.values())) > 1 and len(stated) >= len(graph) / 2
+    if len(graph) == 1:
+        return dict.fromkeys(graph, (WIDTH / 2, MARGIN)), 2 * MARGIN
     points = _from_coordinates(graph, stated) if is_mapped else _computed(graph)
     xy = np.array([points[node] for node in graph], dtype=float)
     xy -= xy.min(axis=0)
@@ -57,30 +59,55 @@ def _from_coordinates(graph: nx.Graph[str], stated: Mapping[str, Point]) -> dict
 
 
 def _computed(graph: nx.Graph[str]) -> Any:
-    joined = nx.Graph(graph)
-    firsts = [min(part) for part in nx.connected_components(graph)]
+    """Stress majorization: nodes move until they are as far apart as they are in links.
+
+    Each node minds only its surroundings and a sample of pivots, so the time is linear.
+    """
+    number = {name: place for place, name in enumerate(graph)}
+    joined: nx.Graph[int] = nx.empty_graph(len(graph))
+    joined.add_edges_from((number[one], number[other]) for one, other in graph.edges)
+    firsts = [min(part) for part in nx.connected_components(joined)]
     joined.add_edges_from((firsts[0], other) for other in firsts[1:])
-    start = dict(zip(joined, _by_distances(joined), strict=True))
-    if len(joined) <= _KAMADA_KAWAI_NODES:
-        points = nx.kamada_kawai_layout(joined, pos=start)
-    else:
-        spacing = 1 / math.sqrt(len(joined))
-        points = nx.spring_layout(joined, spacing, start, iterations=40, seed=1, method="force")
-    xy = np.array([points[node] for node in graph])
-    return dict(zip(graph, _principal_axes(xy), strict=True))
+    count, rng = len(joined), np.random.default_rng(1)
+    pivots = rng.permutation(count)[: max(_PAIRS // count, _LEAST_PIVOTS)]
+    lengths = [nx.single_source_shortest_path_length(joined, pivot) for pivot in pivots.tolist()]
+    far = np.array([[length[node] for node in range(count)] for length in lengths], np.float32).T
+
+    # A start that is not tangled: the main axes of the distances. Points are complex numbers.
+    squares = far[:, :_LEAST_PIVOTS] ** 2
+    start = _principal_axes(squares - squares.mean(axis=1, keepdims=True))
+    start = start * far.max() / (2 * np.abs(start).max() or 1) + rng.normal(0, 0.1, start.shape)
+    at = (start[:, 0] + 1j * start[:, 1]).astype(np.complex64)
+
+    node, other, near = np.array(list(_surroundings(joined))).T
+    near = near.astype(np.float32)
+    far_weight = (far > 0) / np.maximum(far, 1) ** 2 * math.sqrt(count / len(pivots))
+    near_weight = 1 / near**2
+    weight = far_weight.sum(axis=1) + np.bincount(node, near_weight, count)
+    for _ in range(_ROUNDS):
+        wish = (far_weight * (at[pivots] + far * _unit(at[:, None] - at[pivots]))).sum(axis=1)
+        np.add.at(wish, node, near_weight * (at[other] + near * _unit(at[node] - at[other])))
+        at += 0.9 * (wish / weight - at)  # at a whole step, two nodes can swing for ever
+    return dict(zip(graph, _principal_axes(np.column_stack([at.real, at.imag])), strict=True))
 
 
-def _by_distances(graph: nx.Graph[str]) -> Any:
-    """A start that is not tangled: the main axes of the distances to a sample of nodes."""
-    rng = np.random.default_rng(1)
-    nodes = list(graph)
-    pivots = rng.permutation(len(nodes))[:_PIVOTS]
-    lengths = [nx.single_source_shortest_path_length(graph, nodes[pivot]) for pivot in pivots]
-    squares = np.array([[length[node] ** 2 for length in lengths] for node in nodes], dtype=float)
-    xy = _principal_axes(squares - squares.mean(axis=1, keepdims=True))
-    return xy / np.abs(xy).max() + rng.normal(0, 0.01, xy.shape)
+def _surroundings(graph: nx.Graph[int]) -> Iterator[tuple[int, int, int]]:
+    """Pairs that are one or two links apart, with that distance."""
+    for middle, adjacent in graph.adjacency():
+        ring = list(adjacent)
+        for place, node in enumerate(ring):
+            yield node, middle, 1
+            for other in ring[place + 1 : place + 1 + _SIBLINGS]:
+                if not graph.has_edge(node, other):
+                    yield from ((node, other, 2), (other, node, 2))
+
+
+def _unit(offsets: Any) -> Any:
+    return offsets * (1 / (np.abs(offsets) + 1e-9))
 
 
 def _principal_axes(points: Any) -> Any:
     centred = points - points.mean(axis=0)
-    return centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T
+    # Without matrix products, whose threads take longer to start than this does to run.
+    axes = np.linalg.eigh(np.einsum("ij,ik->jk", centred, centred))[1][:, :-3:-1]
+    return np.einsum("ij,jk->ik", centred, axes)

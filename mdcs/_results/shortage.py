@@ -10,7 +10,7 @@ from array import array
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from mdcs import _kernels
@@ -60,12 +60,21 @@ class Wiring:
             wires += [Wire(tail, head, part.capacity, part.id) for tail, head in ways]
         self.wires = [wire for wire in wires if wire.capacity]
 
+    @cached_property
+    def into(self) -> list[list[Wire]]:
+        by_head: list[list[Wire]] = [[] for _ in range(self.vertex_count)]
+        for wire in self.wires:
+            by_head[wire.head].append(wire)
+        return by_head
+
 
 class Shortage:
-    """Of a short area, only the nodes in `watched` are reported, and in that order."""
+    """Of a short area, only the nodes in `watched` are reported, in that order. None is all."""
 
-    def __init__(self, problem: Problem, reduction: Reduction, watched: Collection[str]) -> None:
-        wiring, demand = Wiring(problem, watched), reduction.network.demand
+    def __init__(
+        self, problem: Problem, reduction: Reduction, watched: Collection[str] | None
+    ) -> None:
+        wiring, demand = Wiring(problem, watched or ()), reduction.network.demand
 
         @cache
         def units(amount: Decimal) -> int:
@@ -81,7 +90,8 @@ class Shortage:
             Cap(index, units(event.capacity), tuple(number[name] for name in event.targets))
             for index, event in enumerate(reduction.events)
         )
-        self._names, self._watched = wiring.names, range(SINK + 1, SINK + 1 + len(watched))
+        end = wiring.vertex_count if watched is None else SINK + 1 + len(watched)
+        self._wiring, self._watched = wiring, range(SINK + 1, end)
         self._network = FlowNetwork(wiring.vertex_count, arcs, len(number), demand, {}, caps)
         kernels = _kernels.for_network(self._network)
         self._kernel = kernels and kernels.ShortSide(self._network, self._watched)
@@ -92,7 +102,14 @@ class Shortage:
         return list(map(self._plain_outcome, rows_of(block, order)))
 
     def nodes(self, area: bytes) -> list[str]:
-        return [self._names[vertex] for vertex in memoryview(area).cast("i")]
+        names = self._wiring.names
+        return [names[vertex] for vertex in memoryview(area).cast("i") if vertex < len(names)]
+
+    def rim(self, area: bytes) -> set[str]:
+        """The components that lead into an area, of which all was watched: a minimum cut."""
+        inside = set(memoryview(area).cast("i"))
+        wires = (wire for vertex in inside for wire in self._wiring.into[vertex])
+        return {wire.component for wire in wires if wire.component and wire.tail not in inside}
 
     def _plain_outcome(self, members: Iterable[int]) -> Outcome:
         """With all arcs turned round, the side that `max_flow` finds is the sink's."""

@@ -151,13 +151,13 @@ def test_sorting_keeps_the_sets_and_puts_the_largest_loss_first(problem):
 
 def test_a_saved_result_keeps_labels_and_coordinates(tmp_path, file):
     links = file("from,to,capacity,label\nplant,a,30,\na,b,9,\nplant,c,50,coast line\n")
-    nodes = file("node,label,x,y\na,Alba,1.5,2\n", "nodes.csv")
+    nodes = file("node,label,x,y,can_fail\na,Alba,1.5,2,no\n", "nodes.csv")
     network = mdcs.read_network(links, nodes=nodes)
     cut_sets = mdcs.minimal_d_cut_sets(network, "plant", {"a": 4, "b": 3, "c": 10})
     cut_sets.write(path := tmp_path / "sets.json")
     again = mdcs.read_result(path)
     assert again.to_rows() == cut_sets.to_rows()
-    assert [row["names"] for row in again.to_rows()[:2]] == [
+    assert [row["names"] for row in again.to_rows()[::2]] == [
         ["1 (plant – Alba)"],
         ["3 (coast line)"],
     ]

@@ -5,6 +5,11 @@ const byId = (id) => document.getElementById(id);
 const map = byId("map");
 const setRows = [...document.querySelectorAll("#sets tbody tr")];
 const partRows = [...document.querySelectorAll("#components tbody tr")];
+const worstRows = [...document.querySelectorAll("#worst tr[data-members]")];
+const sinkRows = [...document.querySelectorAll("#exposed tbody tr")];
+const nodes = [...map.querySelectorAll(".node")];
+const areas = JSON.parse(byId("areas").textContent); // each as places in `nodes`
+const pointOf = (shape) => shape.transform.baseVal[0].matrix;
 const shapes = new Map();
 for (const shape of map.querySelectorAll("[data-part]")) {
   shapes.set(shape.dataset.part, [...(shapes.get(shape.dataset.part) ?? []), shape]);
@@ -15,8 +20,11 @@ const shapesOf = (parts) => parts.flatMap((part) => shapes.get(part) ?? []);
 const groups = JSON.parse(byId("groups").textContent); // each member as its part and its name
 const takenOut = (part) => groups[part]?.map(([member]) => member) ?? [part];
 const namesOfMembers = (part) => groups[part].map(([, name]) => name).join(", ") || "nothing here";
-// A member that keeps some capacity is found as 4 and as 4@3.
-const namesIn = (row) => [...row.querySelectorAll("span")].flatMap((span) => [span.firstChild.textContent, span.textContent]);
+// A member that keeps some capacity is found as 4 and as 4@3, and any by its description.
+const namesIn = (row) => [...row.querySelectorAll("span")].flatMap((span) => {
+  const [id, level] = [span.firstChild.textContent, span.querySelector("b")?.textContent ?? ""];
+  return [id, id + level, span.lastChild.textContent].filter(Boolean);
+});
 
 function membersOf(row) {
   const parts = partsIn(row.dataset.members);
@@ -29,6 +37,7 @@ function membersOf(row) {
 
 let chosenSet = null;
 let chosenPart = null;
+let chosenSink = null;
 
 function refresh() {
   const query = byId("search").value.trim().toLowerCase();
@@ -43,15 +52,18 @@ function refresh() {
       names.some((name) => finds(word, name)),
     );
     row.hidden = !isFound || (chosenPart !== null && !partsIn(row.dataset.members).includes(chosenPart));
+    row.hidden ||= chosenSink !== null && !areas[row.dataset.area].includes(parseInt(chosenSink.dataset.sink));
     if (row.hidden && row === chosenSet) chosenSet = null;
     row.querySelector("button").ariaPressed = row === chosenSet;
     shown += !row.hidden;
   }
   for (const row of partRows) row.querySelector("button").ariaPressed = row.dataset.part === chosenPart;
+  for (const row of [...worstRows, ...sinkRows]) row.querySelector("button").ariaPressed = row === chosenSet || row === chosenSink;
   const total = setRows.length.toLocaleString("en") + (setRows.length === 1 ? " set." : " sets.");
   byId("shown").textContent = shown < setRows.length ? `${shown.toLocaleString("en")} of ${total}` : total;
-  byId("clear").hidden = !chosenSet && chosenPart === null;
+  byId("clear").hidden = !chosenSet && !chosenSink && chosenPart === null;
   paint(shown);
+  arrangeLabels(map);
 }
 
 function paint(shown) {
@@ -71,41 +83,70 @@ function paint(shown) {
     for (const shape of shapesOf(parts)) shape.classList.add(state);
   }
   map.classList.toggle("has-set", chosenSet !== null);
+  paintArea();
 
   const story = byId("story");
   if (chosenSet) {
     const labels = [...map.querySelectorAll(".bottleneck .capacity")].map((text) => text.textContent);
     const through = labels.length ? ` What remains of the bottleneck: ${labels.join(", ")}.` : "";
-    const left = chosenSet.cells[2].textContent;
+    const { left, lost: shortfall } = chosenSet.dataset;
+    const sinks = chosenSet.querySelector("small");
     const gone = lost.map(({ part, name }) => (groups[part] ? `${name} (${namesOfMembers(part)})` : name)).join(", ");
     const down = lowered.map(({ name, level }) => `${name} down to ${level}`).join(", ");
     const cause = gone && down ? `Without ${gone}, and with ${down}` : gone ? `Without ${gone}` : `With ${down}`;
-    story.textContent = `${cause}, the network carries ${left}.${through}`;
+    story.textContent = `${cause}, the network carries ${left}, which is ${shortfall} too little.${sinks ? ` That ${sinks.textContent}.` : ""}${through}`;
   } else if (chosenPart !== null) {
     const name = document.querySelector("#components [aria-pressed=true]") ?? map.querySelector(".chosen .id");
     const takes = groups[chosenPart] ? ` takes out ${namesOfMembers(chosenPart)}. It` : "";
     story.textContent = `${name.textContent}${takes} is in ${shown.toLocaleString("en")} of the sets listed.`;
+  } else if (chosenSink) {
+    story.textContent = `${chosenSink.cells[0].textContent} can go short in ${shown.toLocaleString("en")} of the sets listed.`;
   } else {
     story.replaceChildren(hint);
   }
 }
 
+function paintArea() {
+  const inside = new Set(chosenSet ? areas[chosenSet.dataset.area] : []);
+  nodes.forEach((node, place) => {
+    node.classList.toggle("short", inside.has(place));
+    node.classList.toggle("picked", chosenSink?.dataset.sink === String(place));
+  });
+  const points = [...inside].map((place) => pointOf(nodes[place]));
+  const links = [...map.querySelectorAll(".link")].filter((link) => partsIn(link.dataset.ends).every((end) => inside.has(Number(end))));
+  const strokes = [...points.map(({ e, f }) => `M${e} ${f}h0`), ...links.map((link) => link.lastChild.getAttribute("d"))];
+  byId("area").setAttribute("d", strokes.join(""));
+
+  // The loss is written at the node nearest to the middle of the area.
+  const mean = (axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length;
+  const [x, y] = [mean("e"), mean("f")];
+  const [middle] = points.sort((a, b) => Math.hypot(a.e - x, a.f - y) - Math.hypot(b.e - x, b.f - y));
+  byId("badge").querySelector("text").textContent = middle ? `−${chosenSet.dataset.lost}` : "";
+  byId("badge").setAttribute("transform", `translate(${middle?.e ?? 0} ${middle?.f ?? 0})`);
+}
+
+function chooseSink(row) {
+  chosenSink = row === chosenSink ? null : row;
+  chosenSet = chosenPart = null;
+  refresh();
+}
+
 function chooseSet(row) {
   chosenSet = row === chosenSet ? null : row;
   refresh();
-  if (map.querySelectorAll(".node").length > 60) frame(map.querySelectorAll(".tag:is(.failed, .lowered, .bottleneck)"));
+  if (nodes.length > 60) frame(map.querySelectorAll(".tag:is(.failed, .lowered, .bottleneck), .short"));
 }
 
 function choosePart(part) {
   chosenPart = part === chosenPart ? null : part;
-  chosenSet = null;
+  chosenSet = chosenSink = null;
   refresh();
-  if (groups[part] && map.querySelectorAll(".node").length > 60) frame(map.querySelectorAll(".tag.chosen"));
+  if (groups[part] && nodes.length > 60) frame(map.querySelectorAll(".tag.chosen"));
   byId("sets").scrollIntoView({ block: "nearest" });
 }
 
 function clearChoice() {
-  chosenSet = chosenPart = null;
+  chosenSet = chosenSink = chosenPart = null;
   refresh();
 }
 
@@ -120,6 +161,7 @@ function show(box) {
   map.setAttribute("viewBox", view.join(" "));
   map.style.setProperty("--unit", unit());
   map.classList.toggle("close", view[2] < whole[2] / 5);
+  arrangeLabels(map);
 }
 
 function zoom(factor) {
@@ -134,7 +176,7 @@ function move(right, down) {
 
 function frame(tags) {
   if (!tags.length) return show(whole);
-  const points = [...tags].map((tag) => tag.transform.baseVal[0].matrix);
+  const points = [...tags].map(pointOf);
   const [xs, ys] = [points.map((point) => point.e), points.map((point) => point.f)];
   const [left, top] = [Math.min(...xs) - 70, Math.min(...ys) - 70];
   show([left, top, Math.max(...xs) + 70 - left, Math.max(...ys) + 70 - top]);
@@ -163,13 +205,20 @@ byId("zoom-all").addEventListener("click", () => show(whole));
 new ResizeObserver(() => show(view)).observe(map);
 
 for (const row of setRows) row.addEventListener("click", () => chooseSet(row));
+for (const row of sinkRows) row.addEventListener("click", () => chooseSink(row));
+for (const row of worstRows) {
+  row.addEventListener("click", () => {
+    chooseSet(row);
+    map.scrollIntoView({ block: "nearest" });
+  });
+}
 for (const row of partRows) row.addEventListener("click", () => choosePart(row.dataset.part));
 byId("search").addEventListener("input", refresh);
 byId("clear").addEventListener("click", clearChoice);
 document.addEventListener("keydown", (event) => event.key === "Escape" && clearChoice());
 
 // One stop for the Tab key in each table, and arrows within it.
-for (const rows of [setRows, partRows]) {
+for (const rows of [worstRows, sinkRows, setRows, partRows]) {
   const buttons = rows.map((row) => row.querySelector("button"));
   const visible = () => buttons.filter((button) => !button.closest("tr").hidden);
   const makeStop = (stop) => buttons.forEach((button) => (button.tabIndex = button === stop ? 0 : -1));
