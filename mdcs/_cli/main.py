@@ -17,7 +17,7 @@ from mdcs import __version__
 from mdcs._arguments import speak_of_flags
 from mdcs._cli import console
 from mdcs._cli.console import BAD_INPUT, INTERRUPTED, LIMIT_REACHED
-from mdcs._errors import LimitError, MdcsError
+from mdcs._errors import InputError, LimitError, MdcsError
 from mdcs._limits import WAKE_UP
 
 # Each command is the function of its name in the module given here, loaded on demand.
@@ -53,6 +53,20 @@ class _Commands(click.Group):
             return None
         command: click.Command = getattr(import_module(f"mdcs._cli.{COMMANDS[cmd_name]}"), cmd_name)
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        """Of an option that is given twice click keeps the last, which would drop a whole file."""
+        name, command, rest = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            lenient = click.Context(command, ctx, resilient_parsing=True)
+            *_, given = command.make_parser(lenient).parse_args(list(rest))
+            for option in command.params:
+                is_input = isinstance(option.type, click.Path) and option.name != "output"
+                if is_input and given.count(option) > 1 and not option.multiple:
+                    raise InputError(f"{option.opts[-1]} is given twice. Join the files in one.")
+        return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
         # Handled here, because click would turn the last two into exit code 1.

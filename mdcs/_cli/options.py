@@ -73,7 +73,7 @@ class Question:
             undirected=self.undirected,
             capacity=self.capacity,
             velocity=self.velocity,
-            columns=dict(assignment("--column", text) for text in self.column),
+            columns=_columns(self.column),
             sheets=self.sheet,
             format=self.input_format,
             encoding=self.encoding,
@@ -110,6 +110,14 @@ class Question:
         posed = with_demand(problem, self.demand)
         console.doubts(notes_of(posed)[len(notes_of(problem)) :])
         return posed
+
+
+def _columns(texts: tuple[str, ...]) -> dict[str, str]:
+    chosen: dict[str, str] = {}
+    for role, name in (assignment("--column", text) for text in texts):
+        if chosen.setdefault(role, name) != name:
+            raise InputError(f"--column names two columns for {role}. Join them in one column.")
+    return chosen
 
 
 def assignment(flag: str, text: str) -> tuple[str, str]:

@@ -182,7 +182,11 @@ class Plan:
             *(limits.time_limit, memory),
         )
         with ExitStack() as stack:
-            store = None if db is None else stack.enter_context(open_store(db, auth, writable=True))
+            store = (
+                None
+                if db is None
+                else stack.enter_context(open_store(db, auth, writable=True, notify=limits.notify))
+            )
             digests = self._digests(limits, store)
             rows, save = stack.enter_context(open_checkpoint(checkpoint, digests))
             rows = _still_finished(rows, store)

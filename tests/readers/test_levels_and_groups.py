@@ -204,7 +204,8 @@ def test_groups_from_a_column(read):
         links, {"groups": "srlg"}, groups="group,pfail\nd1,0.1\n", nodes="id,srlg\ns,d2\n"
     )
     expected = {"d1": ("a", "b", 0.1), "Duct 7": ("a", None), "d2": ("b", "node:s", None)}
-    assert (groups_of(network), notes) == (expected, "")
+    assert groups_of(network) == expected
+    assert notes.endswith("'d1 d2' is read as several groups. Put ; between them to confirm it.")
     with pytest.raises(mdcs.InputError, match=r"No column is called 'slrg'\. Did you mean 'SRLG'"):
         read(links, {"groups": "slrg"})
 
@@ -225,7 +226,7 @@ def attributed():
 
 def test_networkx_attributes():
     found = mdcs.minimal_d_cut_sets(attributed(), "s", "t", 3)
-    members = [(("s", "m"), 2), ("m", "t"), ("m", 1), "group:x", "group:y"]
+    members = [(("s", "m"), 2), ("m", "t"), ("node:m", 1), "group:x", "group:y"]
     assert list(found) == [{member} for member in members]
     assert [group.failure_probability for group in found.problem._system.groups] == [0.25, None]
 
@@ -261,7 +262,7 @@ def test_vectors(cli, format):
     text = cli("solve", *PLANT, "-d", 70, "--vectors", "--residual-flow", "--format", format).stdout
     lines = text.splitlines()[-len(expected) :]
     if format == "table":
-        found = [line.split()[2:6] for line in lines]
+        found = [line.split()[3:7] for line in lines]
     elif format == "csv":
         found = [line.split(",")[4:8] for line in lines]
     else:

@@ -6,15 +6,17 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import isclose
 
-from mdcs._errors import InputError, listed, quoted
+from mdcs._errors import InputError, listed, quoted, suggestion
 from mdcs._model.network import GROUP_PREFIX, Group, Network
 from mdcs._readers.common import cells, columns, conventions
 from mdcs._readers.common.components import ComponentFinder
 from mdcs._readers.common.probabilities import failure_probabilities
 from mdcs._readers.common.table import Table
+from mdcs._readers.common.twins import similar_names
 from mdcs._text import from_csv_cell
 
 FORM = "group,component"
+_NO_GROUP = ("none", "no", "na", "n/a", "null", "false", "--")
 _FIGURES = ("failure_probability", "availability", "mtbf", "outage_rate", "repair_time")
 _ROLES = {"group": "", "component": ""} | {role: conventions.NAMES[role] for role in _FIGURES}
 
@@ -22,7 +24,14 @@ _ROLES = {"group": "", "component": ""} | {role: conventions.NAMES[role] for rol
 def is_header(row: Sequence[str]) -> bool:
     group, members = _columns(row)
     has_figures = any(columns.usual(row, _ROLES[role]) is not None for role in _FIGURES)
-    return group is not None and (bool(members) or has_figures)
+    return group is not None and (bool(members) or has_figures or bool(_plain_probability(row)))
+
+
+def _plain_probability(header: Sequence[str]) -> dict[str, str]:
+    """A group has no levels, so its `probability` can only be that of its failure."""
+    column = columns.usual(header, conventions.LEVEL_PROBABILITY)
+    is_only = column is not None and columns.usual(header, _ROLES["failure_probability"]) is None
+    return {"failure_probability": header[column or 0]} if is_only else {}
 
 
 def _columns(header: Sequence[str]) -> tuple[int | None, list[int]]:
@@ -44,7 +53,7 @@ def apply_group_table(network: Network, table: Table) -> None:
     assert group_column is not None
     names = table.filled_names(group_column, "name")
     member_cells = [table.names(column, "component") for column in member_columns]
-    probabilities = failure_probabilities(table, {})
+    probabilities = failure_probabilities(table, _plain_probability(table.header))
     for axis in "xy":  # of a disk's centre, as `mdcs groups` writes it
         if (column := table.find(axis, {})) is not None:
             table.dismiss(column)
@@ -60,14 +69,16 @@ def apply_group_table(network: Network, table: Table) -> None:
             rows.append(Group(name, found, probability, table.where(row)))
             peopled |= {name} if texts else set()
     for group in (group for group in rows if group.name not in peopled):
-        raise InputError(
-            f"{group.origin}: the group {quoted(group.name)} has no members. List them under "
-            "component, or take them from the network with --column groups=NAME."
+        remedy = (
+            "List them under component, or take them from the network with --column groups=NAME."
         )
+        remedy = suggestion(group.name, sorted(peopled)) if network._groups else remedy
+        raise InputError(f"{group.origin}: the group {quoted(group.name)} has no members. {remedy}")
     groups = merged([*network._groups, *rows])
     if empty := [group.name for group in groups if not group.members]:
         table.doubt(f"left out {listed(empty, 3)}, whose members are all out of service.")
     network._groups = [group for group in groups if group.members]
+    table.account.doubts += similar_names((group.name for group in groups), "groups")
 
 
 def _members(cell: str, finder: ComponentFinder) -> Iterator[str]:
@@ -96,7 +107,7 @@ def names_in(cell: str) -> list[str]:
     for piece in _pieces(cell):
         words = piece.split()
         names += words if all(re.search(r"\d", word) for word in words) else [piece]
-    return list(map(bare_name, names))
+    return [bare_name(name) for name in names if name.casefold() not in _NO_GROUP]
 
 
 def bare_name(name: str) -> str:
@@ -111,7 +122,7 @@ def column_groups(
     for other, name in enumerate(table.header):
         if other != column and sounds_shared(name) and table.spellings(other):
             table.doubt(
-                f"{quoted(name)} looks like shared risks, but failures are taken as independent. "
+                f"{quoted(name)} looks like shared risks, but no group is read from it. "
                 "To use it, name it with --column groups=NAME."
                 if column is None
                 else f"{quoted(name)} looks like shared risks too, and is not used."
@@ -125,6 +136,13 @@ def column_groups(
         for name in names_in(cell)
     )
     names = {group.name for group in groups}
+    table.account.doubts += similar_names((group.name for group in groups), "groups")
+    for cell in sorted(table.spellings(column)):
+        if len(names_in(cell)) > len(_pieces(cell)):
+            table.doubt(
+                f"{quoted(cell)} is read as several groups. Put ; between them to confirm it."
+            )
+            break
     for group in (group for group in groups if group.name == "..."):  # a reader's mark for nesting
         raise InputError(f"{group.origin}: the groups are nested. Give a plain list of names.")
     for group in groups:

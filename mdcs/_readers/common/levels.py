@@ -166,6 +166,7 @@ def level_column(table: Table, chosen: Mapping[str, str], id_column: int | None)
             )
         return column
     if id_column is None:
+        _refuse_levels_without_ids(table, column, chosen)
         return None
     if len({row[id_column] for row in table.rows}) < len(table.rows):
         return column
@@ -175,6 +176,26 @@ def level_column(table: Table, chosen: Mapping[str, str], id_column: int | None)
         )
         return column
     return None
+
+
+def _refuse_levels_without_ids(table: Table, column: int, chosen: Mapping[str, str]) -> None:
+    """Read as parallel links, the levels of one link would add up."""
+    sums: dict[tuple[str, ...], list[float]] = {}
+    ends = columns.ends(table.header, chosen) or ()
+    for row in table.rows:
+        share = row[column].replace(",", ".")
+        if not re.fullmatch(r"\d*\.?\d+([eE]-?\d+)?", share):
+            return
+        sums.setdefault(tuple(row[end] for end in ends), []).append(float(share))
+    are_whole = all(
+        isclose(sum(own), max(round(sum(own)), 1), abs_tol=1e-3) for own in sums.values()
+    )
+    if are_whole and len(sums) < len(table.rows):
+        raise InputError(
+            f"{table.source}: the rows between two nodes have probabilities that add up to 1, like "
+            "levels, but no id says which are one link's. Add a column id, or name it with "
+            "--column id=NAME."
+        )
 
 
 def merged_rows(table: Table, column: int, rows: Sequence[Link], kept: list[bool]) -> list[Link]:
@@ -191,8 +212,8 @@ def merged_rows(table: Table, column: int, rows: Sequence[Link], kept: list[bool
             ):
                 raise InputError(
                     f"{rows[place].origin}: {quoted(name)} differs from {table.row_word} "
-                    f"{table.lines[places[0]]} in more than its level. Make the rows agree, or "
-                    "give each link its own id."
+                    f"{table.lines[places[0]]} in its ends, status or can_fail. Make the rows "
+                    "agree, or give each link its own id."
                 )
         if not kept[places[0]]:
             continue

@@ -16,8 +16,8 @@ _TYPOGRAPHY = str.maketrans("\u2010\u2012\u2013\u2014\u2212\u2018\u2019", "-----
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0*)?")
 
 
-def similar_names(names: Iterable[str]) -> Iterator[str]:
-    """A name typed once in another way silently splits a node in two."""
+def similar_names(names: Iterable[str], what: str = "nodes") -> Iterator[str]:
+    """A name typed once in another way silently splits a node or a group in two."""
     first: dict[str, str] = {}
     pairs = [
         (twin, name) for name in names if (twin := first.setdefault(_bare(name), name)) != name
@@ -26,7 +26,7 @@ def similar_names(names: Iterable[str]) -> Iterator[str]:
         looks_alike = unicodedata.normalize("NFC", twin) == unicodedata.normalize("NFC", name)
         how = ", whose accents are encoded differently," if looks_alike else ""
         more = f" So are {len(pairs) - 1:,} more such pairs." if pairs[1:] else ""
-        yield f"{quoted(twin)} and {quoted(name)}{how} are read as two different nodes.{more}"
+        yield f"{quoted(twin)} and {quoted(name)}{how} are read as two different {what}.{more}"
 
 
 def _bare(name: str) -> str:
