@@ -16,7 +16,7 @@ from mdcs import __version__
 from mdcs._errors import LimitError, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._limits import Limits, Progress
-from mdcs._model.problem import outage_of, requirement_of, system_of
+from mdcs._model.problem import notes_of, outage_of, requirement_of, system_of
 from mdcs._model.system import System
 from mdcs._numbers import counted, spelled, tidy
 from mdcs._proof.verification import verdict
@@ -35,7 +35,7 @@ DEFAULT_SETS = 2000
 _WEIGHED_SETS = 20_000
 _WORST_ORDER = 3
 _LEAST_WAIT = 1.0  # seconds, for the risk and for the worst losses
-_SHOWN_DIGITS = 8
+_EXACT_DIGITS, _ROUNDED_DIGITS = 7, 5
 
 
 class Page:
@@ -161,6 +161,7 @@ def page(
     content |= {
         "version": __version__,
         "problem": problem,
+        "notes": notes_of(problem),
         "outage": outage_of(problem),
         "parts": parts,
         "index_of": index_of,
@@ -205,9 +206,9 @@ def _briefly(limits: Limits, share: float, seconds: float) -> Limits:
 def _amount(amount: Decimal) -> str:
     if not amount.is_finite():
         return "unlimited"
-    if amount == Context(_SHOWN_DIGITS).plus(amount):
+    if amount == Context(_EXACT_DIGITS).plus(amount):
         return spelled(amount)
-    return f"≈{tidy(Context(_SHOWN_DIGITS // 2).plus(amount)):f}"
+    return f"≈{tidy(Context(_ROUNDED_DIGITS).plus(amount)):f}"
 
 
 def _bars(counts: dict[int, int]) -> list[tuple[int, int, float]]:

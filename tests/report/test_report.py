@@ -1,11 +1,14 @@
+import re
+from html import unescape
 from itertools import combinations
 
 import networkx as nx
 import pytest
+from hypothesis import given, settings
 
 import mdcs
 from browser import chromium, find_chromium
-from support import EXAMPLES, PAPER_ARGS, across, grid, paper, require
+from support import EXAMPLES, PAPER_ARGS, across, grid, paper, problems, require
 
 MARKUP = ["<img src=x onerror=alert(1)>", "</script><b>", '"><svg onload=alert(1)>', "{{7*7}}&amp;"]
 
@@ -215,7 +218,7 @@ def test_the_drawing_shows_the_size_and_the_area_of_a_loss(visit, file):
     assert widths[1] < widths[0] < widths[2] == widths[3]
     page.locator("#worst tbody tr").first.click()
     assert page.locator("#map .short text").all_text_contents() == ["a", "b"]
-    assert page.text_content("#badge") == "−7 MW"
+    assert page.text_content("#badge") == "7 MW short"
     assert page.locator("#area").bounding_box()["width"] > 100
 
 
@@ -267,3 +270,12 @@ def test_a_notebook_shows_it_in_a_sandbox(visit, file):
     frame.locator("#sets tbody tr").first.click()
     assert "leaves a, b short" in frame.locator("#story").inner_text()
     assert page.inner_text("#story") == "mine"
+
+
+@settings(max_examples=25)
+@given(problems(levels=True, groups=True))
+def test_any_problem_has_a_page_with_all_its_sets(problem):
+    cut_sets = mdcs.solve(problem)
+    text = unescape(mdcs.report(cut_sets)._repr_html_())
+    assert text.partition('id="sets"')[2].count("<tr data-members") == cut_sets.count
+    assert not re.search(r"\bnan\b", text)

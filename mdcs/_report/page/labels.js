@@ -33,7 +33,8 @@ function placeLabels(map) {
   const room = taken.length + MOST_LABELS;
   for (const [text, { left, top, width, height }] of labels) {
     const gaps = text.closest("#badge, .cost, .failed, .lowered") ? [11, 28] : text.closest(".crowd, :not(.small) > .node:not(.source, .sink)") ? [4] : [11];
-    const steps = gaps.flatMap((gap) => AROUND.map(([x, y]) => [x * (width / 2 + gap), y * (height / 2 + gap) + height / 3]));
+    const ways = text.matches("#map:not(.small) .cost") ? [...AROUND.slice(2), ...AROUND] : AROUND; // long, so to a side
+    const steps = gaps.flatMap((gap) => ways.map(([x, y]) => [x * (width / 2 + gap), y * (height / 2 + gap) + height / 3]));
     // A link's own id belongs on its line.
     if (text.matches(".tag:not(.ring, .failed, :has(.arrow)) .id")) steps.unshift([0, height / 3]);
     const boxAt = ([x, y]) => ({ left: left + x - 1, right: left + x + width + 1, top: top + y, bottom: top + y + height });

@@ -121,7 +121,7 @@ function paintArea() {
   const mean = (axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length;
   const [x, y] = [mean("e"), mean("f")];
   const [middle] = points.sort((a, b) => Math.hypot(a.e - x, a.f - y) - Math.hypot(b.e - x, b.f - y));
-  byId("badge").querySelector("text").textContent = middle ? `−${chosenSet.dataset.lost}` : "";
+  byId("badge").querySelector("text").textContent = middle ? `${chosenSet.dataset.lost} short` : "";
   byId("badge").setAttribute("transform", `translate(${middle?.e ?? 0} ${middle?.f ?? 0})`);
 }
 
