@@ -5,13 +5,12 @@ python benchmarks/figures.py [GROUP...]
 
 import json
 import os
-import random
 import sys
 import tempfile
 from pathlib import Path
 
 from measuring import REPEATS, mdcs
-from networks import Case
+from networks import Case, random_network
 
 ROOT = Path(__file__).resolve().parent.parent
 COST266, GERMANY = Case("cost266", 14), Case("germany50", 8)
@@ -99,14 +98,8 @@ def exporting(folder):
 
 
 def reading(folder):
-    rng, path = random.Random(1), Path(folder, "large.csv")
     for links in 100_000, 1_000_000:
-        with path.open("w") as stream:
-            stream.write("id,from,to,capacity\n")
-            for number in range(links):
-                tail, head = (rng.randrange(links // 2) for _ in range(2))
-                stream.write(f"L{number},n{tail},n{head},{rng.randrange(10**6) / 100}\n")
-        show(f"read {links:,} links from CSV", mdcs("info", path))
+        show(f"read {links:,} links from CSV", mdcs("info", random_network(folder, links)))
 
 
 def risk(folder):

@@ -17,11 +17,11 @@ class Measured(NamedTuple):
     output: str | None  # None after a time-out
 
 
-def measure(*command, timeout=900):
+def measure(*command, timeout=900, python=sys.executable):
     """Run Python with these arguments."""
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *map(str, command)], stdout=output)
+        process = subprocess.Popen([python, *map(str, command)], stdout=output)
         (timer := threading.Timer(timeout, process.kill)).start()
         peak = _Peak(process.pid)
         process.wait()

@@ -56,6 +56,17 @@ class Case:
         return [self.file(folder), "-s", "s", "-t", "t", "-d", self.demand, *order]
 
 
+def random_network(folder, links):
+    """Four links meet at a node on average, and the capacities have two decimals."""
+    rng, path = random.Random(1), Path(folder, f"random{links}.csv")
+    with path.open("w") as stream:
+        stream.write("id,from,to,capacity\n")
+        for number in range(links):
+            tail, head = (rng.randrange(links // 2) for _ in range(2))
+            stream.write(f"L{number},n{tail},n{head},{rng.randrange(10**6) / 100}\n")
+    return path
+
+
 def _topology(name):
     if name in SNDLIB_TERMINALS:
         graph = nx.node_link_graph(topohub.get(f"sndlib/{name}"), edges="edges")
