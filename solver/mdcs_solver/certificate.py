@@ -11,12 +11,13 @@ from typing import Any
 
 import dratify
 
-from mdcs_solver import schema
+from mdcs_solver import cases, schema
 from mdcs_solver.completeness import Completeness
 from mdcs_solver.instance import Fault, Instance, Member, Members, Poll, id_of
 from mdcs_solver.witnesses import Witnesses, formal_faults, unsupported
 
-FORMAT_VERSIONS = (1, 2)  # the second is for problems with levels or groups
+BY_CASES = 3
+FORMAT_VERSIONS = (1, 2, BY_CASES)  # the second is for a formula with levels or groups
 
 
 class UnreadableError(Exception):
@@ -38,18 +39,33 @@ def write(
     formula: Completeness,
     proof: Sequence[str],
 ) -> None:
-    documents = {
-        "problem": problem,
-        "claim": {"cut_sets": list(map(_entry, sets))},
-        "witnesses": vars(witnesses),
-    }
-    for name, content in documents.items():
-        text = json.dumps({"format_version": _version(problem), **content}, separators=(",", ":"))
-        (folder / f"{name}.json").write_text(text + "\n", "ascii")
+    _write_documents(folder, _version(problem), problem, sets, vars(witnesses))
     (folder / "formula.cnf").write_text(_seal(problem) + formula.dimacs(), "ascii")
     # A solver that meets the conflict while reading the formula logs no empty clause.
     lines = proof if "0" in proof[-1:] else [*proof, "0"]
     (folder / "proof.drat").write_text("\n".join(lines) + "\n", "ascii")
+
+
+def write_cases(
+    folder: Path,
+    problem: Mapping[str, Any],
+    sets: Sequence[Sequence[Member]],
+    proof: cases.LocalProof,
+) -> None:
+    _write_documents(folder, BY_CASES, problem, sets, {"problem": _digest(problem), **vars(proof)})
+
+
+def _write_documents(
+    folder: Path,
+    version: int,
+    problem: Mapping[str, Any],
+    sets: Sequence[Sequence[Member]],
+    witnesses: Mapping[str, Any],
+) -> None:
+    claim = {"cut_sets": list(map(_entry, sets))}
+    for name, content in ("problem", problem), ("claim", claim), ("witnesses", witnesses):
+        text = json.dumps({"format_version": version, **content}, separators=(",", ":"))
+        (folder / f"{name}.json").write_text(text + "\n", "ascii")
 
 
 def recheck(folder: Path, poll: Poll) -> Rechecked:
@@ -62,10 +78,15 @@ def recheck(folder: Path, poll: Poll) -> Rechecked:
         claim = list(map(instance.members, schema.check_claim(claim_data, instance.index)))
     except ValueError as error:
         raise UnreadableError(str(error)) from None
-    if versions != {_version(problem)}:
-        raise UnreadableError(f"the files of this problem must have version {_version(problem)}")
+    if versions not in ({_version(problem)}, {BY_CASES}):
+        raise UnreadableError(
+            f"the files of this problem must all have version {_version(problem)}, or {BY_CASES}"
+        )
 
     faults = [fault for _, fault in formal_faults(instance, claim)]
+    if versions == {BY_CASES}:
+        faults = faults or _case_faults(witness_data, _digest(problem), instance, claim, poll)
+        return Rechecked(problem, len(claim), faults)
     faults += _witness_faults(witness_data, instance, claim, poll)
     faults = faults or _proof_faults(folder, _seal(problem), Completeness(instance, claim), poll)
     return Rechecked(problem, len(claim), faults)
@@ -82,8 +103,24 @@ def _version(problem: Mapping[str, Any]) -> int:
 
 def _seal(problem: Mapping[str, Any]) -> str:
     """A comment for the formula, so that even a change which leaves the claim true is noticed."""
-    digest = hashlib.sha256(json.dumps(problem, sort_keys=True).encode()).hexdigest()
-    return f"c problem {digest}\n" if _version(problem) == 2 else ""
+    return f"c problem {_digest(problem)}\n" if _version(problem) == 2 else ""
+
+
+def _digest(problem: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(problem, sort_keys=True).encode()).hexdigest()
+
+
+def _case_faults(
+    data: dict[str, Any], digest: str, instance: Instance, claim: list[Members], poll: Poll
+) -> list[Fault]:
+    if data.pop("problem", None) != digest:
+        return [Fault("bad_proof", (), "witnesses.json is about another problem")]
+    try:
+        counts = instance.vertex_count, len(instance.arcs), len(instance.events)
+        schema.check_local_proof(data, list(map(len, claim)), *counts)
+    except ValueError as error:
+        return [Fault("bad_witness", (), f"The witnesses do not fit the claim: {error}")]
+    return list(cases.faults(instance, claim, cases.LocalProof(**data), poll))
 
 
 def _witness_faults(
@@ -129,6 +166,6 @@ def _document(path: Path) -> dict[str, Any]:
     version = content.get("format_version")
     if type(version) is not int or version not in FORMAT_VERSIONS:
         raise UnreadableError(
-            f"{path.name} has format version {version!r}, and this mdcs reads 1 and 2"
+            f"{path.name} has format version {version!r}, and this mdcs reads 1 to 3"
         )
     return content

@@ -1,22 +1,24 @@
 """The definition oracle. It does not rely on Theorem 2, and so checks the theorem too.
 
 A cut shows that a set is a d-cut-set, a flow of d for each member shows that it is minimal, and
-one UNSAT answer shows that no set is missing.
+one UNSAT answer, or on a large network a proof by cases, shows that no set is missing.
 
     $ mdcs verify examples/malinowski.csv -s s -t t -d 10 --oracle definition
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import islice
 from operator import or_
 
-from mdcs_solver import sat
+from mdcs_solver import cases, sat
 from mdcs_solver.completeness import Completeness
 from mdcs_solver.flows import Router, flow_of
 from mdcs_solver.instance import Fault, Flow, Instance, Members, Poll
+from mdcs_solver.splitting import Splitter, Supporter
 from mdcs_solver.witnesses import Witnesses, formal_faults, unsupported
 
 MOST_MISSING = 20
@@ -34,16 +36,8 @@ class Judgement:
 def judge(
     instance: Instance, claim: Sequence[Members], poll: Poll, with_proof: bool = False
 ) -> Judgement:
-    formal = dict(formal_faults(instance, claim))
-    faults, sound = list(formal.values()), []
     finder = _WitnessFinder(instance)
-    for place, members in enumerate(claim):
-        poll(f"finding witnesses for set {place + 1:,} of {len(claim):,}")
-        if place not in formal:
-            if fault := finder.support(members):
-                faults.append(fault)
-            else:
-                sound.append(members)
+    faults, sound = _sifted(instance, claim, finder.support, poll)
     faults += unsupported(instance, sound, finder.witnesses, poll)
 
     formula, proof = Completeness(instance, sound), None
@@ -58,6 +52,37 @@ def judge(
             faults.append(instance.fault("missing", missing, "is missing"))
             solver.add_clause(formula.excluding(missing))
     return Judgement(faults, finder.witnesses, formula, proof)
+
+
+def judge_by_cases(
+    instance: Instance, claim: Sequence[Members], poll: Poll
+) -> tuple[list[Fault], cases.LocalProof]:
+    supporter = Supporter(instance, poll)
+    faults, sound = _sifted(instance, claim, supporter.support, poll)
+    splitter, proof = Splitter(instance, sound, supporter), supporter.proof
+    missing = list(islice(splitter.missing(poll), MOST_MISSING))
+    faults += [instance.fault("missing", members, "is missing") for members in missing]
+    proof.steps = splitter.steps
+    return faults or list(cases.faults(instance, claim, proof, poll)), proof
+
+
+def _sifted(
+    instance: Instance,
+    claim: Sequence[Members],
+    support: Callable[[Members], Fault | None],
+    poll: Poll,
+) -> tuple[list[Fault], list[Members]]:
+    """The faults of the listed sets, and the sets that have none."""
+    formal = dict(formal_faults(instance, claim))
+    faults, sound = list(formal.values()), []
+    for place, members in enumerate(claim):
+        poll(f"finding witnesses for set {place + 1:,} of {len(claim):,}")
+        if place not in formal:
+            if fault := support(members):
+                faults.append(fault)
+            else:
+                sound.append(members)
+    return faults, sound
 
 
 def _shrunk(router: Router, failed: set[int]) -> Members:

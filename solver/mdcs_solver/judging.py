@@ -14,6 +14,8 @@ from mdcs_solver.instance import Fault, Instance, Member, Poll
 
 # Theorem 2 has a constraint for each pair of cuts, so `auto` keeps it for small problems.
 _FEW_CUTS, _FEW_SETS, _FEW_COMPONENTS = 200, 2000, 200
+# The formula's sum grows with the network, and the number of cases with the order.
+_MANY_EVENTS, _LOW_ORDERS = 100, range(1, 9)
 
 
 def judge(
@@ -27,7 +29,10 @@ def judge(
     instance = Instance(problem)
     claim = [instance.members(names) for names in sets]
     verdicts = {}
-    if oracle != "theorem2":
+    by_cases = len(instance.failing) >= _MANY_EVENTS and instance.max_order in _LOW_ORDERS
+    if oracle != "theorem2" and by_cases:
+        verdicts["definition"], local = definition.judge_by_cases(instance, claim, poll)
+    elif oracle != "theorem2":
         judgement = definition.judge(instance, claim, poll, with_proof=folder is not None)
         verdicts["definition"] = judgement.faults
     is_small = len(claim) <= _FEW_SETS and len(instance.events) <= _FEW_COMPONENTS
@@ -39,8 +44,11 @@ def judge(
         if cuts is not None:
             verdicts["theorem2"] = theorem.judge(gadgets, cuts, [*map(gadgets.links, claim)], poll)
     if folder is not None and not any(verdicts.values()):
-        proof = judgement.proof or []
-        certificate.write(folder, problem, sets, judgement.witnesses, judgement.formula, proof)
+        if by_cases:
+            certificate.write_cases(folder, problem, sets, local)
+        else:
+            proof = judgement.proof or []
+            certificate.write(folder, problem, sets, judgement.witnesses, judgement.formula, proof)
     return verdicts
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Container
 from decimal import Decimal
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 KINDS = ("link", "node", "generator")  # a generator is a link from the common source
@@ -60,16 +60,46 @@ def check_witnesses(witnesses: Any, orders: list[int], vertices: int, arcs: int)
     _record(witnesses, "the witnesses", "flows cuts spares")
     flows, cuts, spares = (_list(witnesses[key], key) for key in ("flows", "cuts", "spares"))
     for flow in flows:
-        for pair in _list(flow, "each flow"):
-            _require(type(pair) is list and len(pair) == 2, "each entry of a flow", "a pair")
-            _require(type(pair[1]) is int, "each amount in a flow", "a whole number")
-        _indices([arc for arc, _ in flow], arcs, "a flow's arcs")
-    _require(len(cuts) == len(orders), "cuts", "one for each set")
-    for side in cuts:
-        _indices(side, vertices, "a cut's vertices")
+        _flow(flow, arcs)
+    _cuts(cuts, len(orders), vertices)
     for chosen in spares:
         _indices(chosen, len(flows), "a set's spares")
     _require(list(map(len, spares)) == orders, "spares", "one for each member of each set")
+
+
+def check_local_proof(proof: Any, orders: list[int], vertices: int, arcs: int, events: int) -> None:
+    _record(proof, "the witnesses", "base cuts spares steps")
+    _flow(proof["base"], arcs)
+    _cuts(_list(proof["cuts"], "cuts"), len(orders), vertices)
+    spares = [_list(own, "a set's spares") for own in _list(proof["spares"], "spares")]
+    _require(list(map(len, spares)) == orders, "spares", "one for each member of each set")
+    for changes in chain.from_iterable(spares):
+        _flow(changes, arcs)
+    counts = {
+        "event": events,
+        "vertex": vertices,
+        "listed": len(orders),
+        "flow": 1,
+        "region": vertices,
+    }
+    for step in _list(proof["steps"], "steps"):
+        changes, rule, subject = _list(step, "each step")
+        _flow(changes, arcs)
+        _require(rule in list(counts), "each step's rule", f"one of {', '.join(counts)}")
+        _indices([subject], counts[rule], "the steps' subjects")
+
+
+def _flow(flow: Any, arcs: int) -> None:
+    for pair in _list(flow, "each flow"):
+        _require(type(pair) is list and len(pair) == 2, "each entry of a flow", "a pair")
+        _require(type(pair[1]) is int, "each amount in a flow", "a whole number")
+    _indices([arc for arc, _ in flow], arcs, "a flow's arcs")
+
+
+def _cuts(cuts: list[Any], count: int, vertices: int) -> None:
+    _require(len(cuts) == count, "cuts", "one for each set")
+    for side in cuts:
+        _indices(side, vertices, "a cut's vertices")
 
 
 def _component(part: Any) -> None:

@@ -18,7 +18,7 @@ HARD = """
 import mdcs, networkx, os, psutil, random, signal, threading, time
 graph, rng = networkx.complete_graph(30), random.Random(1)
 networkx.set_edge_attributes(graph, {e: rng.randint(1000, 9999) for e in graph.edges}, "capacity")
-hard = mdcs.define_problem(graph, 0, 29, "50%", max_order=7)
+hard = mdcs.define_problem(graph, 0, 29, "50%", max_order=9)
 easy = mdcs.define_problem(networkx.path_graph(3), 0, 2, 1, default_capacity=1)
 def while_solving(act):
     mdcs.verify(hard, [], oracle="definition", progress=lambda text: "proving" in text and act())
