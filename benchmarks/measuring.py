@@ -17,7 +17,7 @@ class Measured(NamedTuple):
     output: str | None  # None after a time-out
 
 
-def measure(*command, timeout=900, python=sys.executable):
+def measure(*command, timeout=900, python=sys.executable, exit_code=0):
     """Run Python with these arguments."""
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
@@ -27,7 +27,7 @@ def measure(*command, timeout=900, python=sys.executable):
         process.wait()
         seconds = time.perf_counter() - start
         timer.cancel()
-        if process.returncode and seconds < timeout:
+        if process.returncode != exit_code and seconds < timeout:
             raise SystemExit(f"{command} ended with exit code {process.returncode}")
         output.seek(0)
         return Measured(seconds, peak.megabytes, None if process.returncode else output.read())

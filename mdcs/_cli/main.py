@@ -17,6 +17,7 @@ from mdcs import __version__
 from mdcs._arguments import speak_of_flags
 from mdcs._cli import console
 from mdcs._cli.console import BAD_INPUT, INTERRUPTED, LIMIT_REACHED
+from mdcs._cli.sections import SectionedCommand, SectionedGroup
 from mdcs._errors import InputError, LimitError, MdcsError
 from mdcs._limits import WAKE_UP
 
@@ -44,15 +45,17 @@ class _Terminated(KeyboardInterrupt):
     """Unwinds as Ctrl-C does, so that drafts are deleted and workers stopped."""
 
 
-class _Commands(click.Group):
+class _Commands(SectionedGroup):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = getattr(import_module(f"mdcs._cli.{COMMANDS[cmd_name]}"), cmd_name)
-        return command
+        plain: click.Command = getattr(import_module(f"mdcs._cli.{COMMANDS[cmd_name]}"), cmd_name)
+        return SectionedCommand(
+            cmd_name, callback=plain.callback, params=plain.params, help=plain.help
+        )
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

@@ -95,7 +95,7 @@ def solve(
 @limit_options
 @output_options(*ALL_FORMATS)
 def worst(question: Question, limits: Limits, format: str, output: str | None) -> None:
-    """Find the most that 1, 2, ... K failures can cost.
+    """Find the most that each number of failures can cost.
 
     The sets need not be minimal. --max-order is 2 by default.
 

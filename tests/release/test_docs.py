@@ -56,3 +56,11 @@ def test_the_example_in_each_help(name, tmp_path):
 
 def test_the_citation_names_this_version():
     assert f"version: {mdcs.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_sections_of_the_help_leave_nothing_out(cli, name):
+    assert f"\n  {name} " in cli("--help").stdout
+    command, text = program.get_command(None, name), cli(name, "--help").stdout
+    flags = [option.opts[-1] for option in command.params if option.opts[-1].startswith("--")]
+    assert [flag for flag in flags if f" {flag}" not in text] == []
