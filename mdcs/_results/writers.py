@@ -23,6 +23,7 @@ from mdcs._results.appearance import appearance_of
 from mdcs._results.background import behind
 from mdcs._results.listing import Listing, rows_of
 from mdcs._results.ranking import sorted_listing
+from mdcs._results.shortage import Outcome
 from mdcs._results.vectors import Vectors
 from mdcs._text import (
     aligned,
@@ -38,6 +39,7 @@ T = TypeVar("T")
 Endings = bytes | list[bytes]  # one for all the rows of a block, or one for each
 
 _MANY_SETS = 100_000
+_KEPT_WORDS = 4096
 INCOMPLETE = "incomplete"  # the first cell of the row that ends a CSV list which lacks sets
 
 
@@ -54,6 +56,7 @@ class _Writer:
         self.vectors = Vectors(listing) if vectors else None
         self.residual_flow = residual_flow or self.always_residual
         self.version = format_version_of(listing.problem)
+        self._words: dict[int, dict[Outcome, Any]] = {}  # by order
         self._names = [self.quote(self.name_of(event)).encode() for event in listing.events]
 
     def name_of(self, event: Event) -> str:
@@ -89,12 +92,13 @@ class _Writer:
             flows = listing.residual_flows(block, order)
             by_flow = {flow: word(flow, None) for flow in set(flows)}
             return [by_flow[flow] for flow in flows]
+        known: dict[Outcome, T] = self._words.setdefault(order, {})
+        if len(known) > _KEPT_WORDS:
+            known.clear()
         outcomes = shortage.outcomes(block, order)
-        words = {
-            (units, area): word(listing.reduction.amount(units), shortage.nodes(area))
-            for units, area in set(outcomes)
-        }
-        return [words[outcome] for outcome in outcomes]
+        for units, area in set(outcomes).difference(known):
+            known[units, area] = word(listing.reduction.amount(units), shortage.nodes(area))
+        return list(map(known.__getitem__, outcomes))
 
     def ending(self, order: int, flow: Decimal, sinks: list[str] | None) -> bytes:
         return self.after(order, spelled(flow)).encode()

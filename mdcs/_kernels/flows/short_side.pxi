@@ -11,6 +11,7 @@ cdef class ShortSide:
     cdef Flow network
     cdef LocalFlow flow
     cdef vector[char] is_watched
+    cdef vector[int] area
 
     def __init__(self, network, watched):
         self.network = Flow(network)
@@ -25,24 +26,43 @@ cdef class ShortSide:
         """For each row the flow, and as C ints the watched vertices behind every minimum cut."""
         cdef LocalFlow flow = self.flow
         cdef Mark intact = flow.mark()
-        cdef vector[int] short_side
+        cdef vector[Mark] before  # by member of the row
+        cdef Py_ssize_t row, count = rows.shape[0] // order
+        cdef int i, shared = 0, ahead
+        cdef const int* events
         cdef Cap cap
-        cdef amount left
-        cdef int row, i
+        before.resize(order, intact)
         outcomes = []
-        for row in range(<int>(rows.shape[0] // order)):
-            short_side.clear()
-            left = flow.demand
-            for i in range(row * order, (row + 1) * order):
-                for cap in self.network.caps_of[rows[i]]:
-                    flow.lower(flow.own[cap.half], cap.capacity)
-            if not flow.gather(<amount>0, <amount>0):
-                left += flow.surplus
-                for i in range(flow.reached):
-                    if self.is_watched[flow.region[i]]:
-                        short_side.push_back(flow.region[i])
-                sort(short_side.begin(), short_side.end())
+        try:
+            # Sorted rows begin alike, so each takes over the flow for what it shares with the last.
+            for row in range(count):
+                events, ahead = &rows[row * order], 0
+                while row + 1 < count and ahead < order - 1:
+                    if events[ahead] != events[order + ahead]:
+                        break
+                    ahead += 1
+                flow.undo(before[shared])
+                for i in range(shared, order):
+                    before[i] = flow.mark()
+                    for cap in self.network.caps_of[events[i]]:
+                        flow.lower(flow.own[cap.half], cap.capacity)
+                    if i + 1 == ahead:
+                        flow.gather(0, 0)
+                outcomes.append(self.outcome())
+                shared = ahead
+        finally:
             flow.undo(intact)
-            packed = (<char*>short_side.data())[:short_side.size() * sizeof(int)]
-            outcomes.append((from_amount(left), packed))
         return outcomes
+
+    cdef tuple outcome(self):
+        cdef LocalFlow flow = self.flow
+        cdef int i
+        if flow.gather(0, 0):
+            return from_amount(flow.demand), b""
+        self.area.clear()
+        for i in range(flow.reached):
+            if self.is_watched[flow.region[i]]:
+                self.area.push_back(flow.region[i])
+        sort(self.area.begin(), self.area.end())
+        packed = (<char*>self.area.data())[:self.area.size() * sizeof(int)]
+        return from_amount(flow.demand + flow.surplus), packed
