@@ -48,10 +48,10 @@ def verify(
     format: str,
     output: str | None,
 ) -> None:
-    """Prove an answer right with the SAT oracle.
+    """Prove an answer right with an independent oracle.
 
-    A claim is JSON, JSON Lines or CSV from mdcs solve, or text with one set a line. A JSON result
-    holds its own network, so it needs no other option.
+    A claim is JSON, JSON Lines, CSV or a diagram from mdcs solve, or text with one set a line. A
+    JSON result or a diagram holds its own network, so it needs no other option.
 
     \b
     Example:

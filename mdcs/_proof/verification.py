@@ -15,28 +15,32 @@ from mdcs._files import FilePath, atomic_folder
 from mdcs._limits import Limits, Progress
 from mdcs._model.problem import Problem, plain_data, system_of
 from mdcs._numbers import counted
-from mdcs._proof import figures
+from mdcs._proof import figures, large
 from mdcs._results.cut_sets import CutSets, listing_of
-from mdcs._results.members import Roster, member_of
+from mdcs._results.diagrams import Unlisted, renamed
+from mdcs._results.members import Roster
 from mdcs._results.statement import Statement
 from mdcs._results.stored import Claim
 from mdcs._solving import solve_within
 from mdcs._text import braces, document, of_up_to, printable
 from mdcs_solver import certificate, worker
 from mdcs_solver import instance as oracle_terms
+from mdcs_solver.diagram import Diagram
 from mdcs_solver.gadget import WHY_NOT_GROUPS
 
 T = TypeVar("T")
 
-ORACLES = ("auto", "definition", "theorem2", "both")
-MAX_SETS = 5_000_000
+ORACLES = ("auto", "definition", "theorem2", "both", "diagram")
 _SHOWN_FAULTS = 20
 _OF_THE_WHOLE = ("bad_witness", "bad_proof", "wrong_figure", "other_problem")
 _MEANS = {
     "definition": "the definition oracle",
     "theorem2": "the Theorem 2 oracle",
+    "diagram": "the diagram oracle",
     "certificate": "its certificate",
 }
+# No certificate stands behind the diagram oracle's verdict, so the verdict says what does.
+DIAGRAM_TRUSTS = ("the reading of the problem and the claim", "the oracle's own code", "OxiDD")
 
 ClaimSpec = FilePath | Iterable[Iterable[Hashable]] | None
 
@@ -80,6 +84,7 @@ class Verification:
             count=self.count,
             max_order=self.max_order,
             oracles=list(self.oracles),
+            **({"trusted": list(DIAGRAM_TRUSTS)} if "diagram" in self.oracles else {}),
             faults=[
                 {key: value for key, value in vars(fault).items() if value != {}}
                 | {"components": list(fault.components)}
@@ -91,7 +96,8 @@ class Verification:
         means = " and ".join(_MEANS[oracle] for oracle in self.oracles)
         sets = counted(self.count, "set") + of_up_to(self.max_order)
         if self.verified:
-            return f"Verified by {means}: {sets}, each a d-cut-set, each minimal, and none missing."
+            text = f"Verified by {means}: {sets}, each a d-cut-set, each minimal, and none missing."
+            return text + f"\nTrusted: {'; '.join(DIAGRAM_TRUSTS)}." * ("diagram" in self.oracles)
         lines = [f"Not verified by {means}. In the claim of {sets}:"]
         lines += [f"  {printable(fault.message)}" for fault in self.faults[:_SHOWN_FAULTS]]
         if len(self.faults) > _SHOWN_FAULTS:
@@ -121,8 +127,9 @@ def verify(
         A file, or sets of components as their ids or as the graph's own edges and nodes. A
         member that keeps some capacity is a pair such as ``(edge, 3)``, or text such as ``"4@3"``.
     oracle
-        ``"definition"``, ``"theorem2"`` or ``"both"``; ``"auto"`` adds Theorem 2 to the
-        definition where the cuts are few and there are no groups.
+        ``"definition"``, ``"theorem2"``, ``"both"`` or ``"diagram"``. ``"auto"`` takes the
+        diagram oracle for a long answer on a narrow network, and otherwise the definition. It
+        adds Theorem 2 where the cuts are few and there are no groups.
     proof
         A new folder, in which a right claim gets a certificate for `recheck`.
     engine, jobs
@@ -168,7 +175,7 @@ def verify_within(
     engine: str = "auto",
 ) -> Verification:
     require_choice("--oracle", oracle, ORACLES)
-    if proof is not None and oracle == "theorem2":
+    if proof is not None and oracle in ("theorem2", "diagram"):
         raise InputError("A certificate comes from the definition oracle. Use --oracle both.")
     problem = subject.problem if isinstance(subject, CutSets) else subject
     if system_of(problem).groups and oracle in ("theorem2", "both"):
@@ -179,7 +186,10 @@ def verify_within(
                 subject = solve_within(problem, engine, limits)
             with limits.enforced():
                 stated = _statement(problem, subject if claim is None else claim)
-            return _judged(problem, stated, oracle, folder, limits)
+                diagram = None if folder else large.diagram_for(problem, stated, oracle)
+                if diagram is None:
+                    stated = large.listed(problem, stated)
+            return _judged(problem, stated, diagram, oracle, folder, limits)
     except worker.LostError as error:
         raise LimitError(
             f"The oracle's process {error}, perhaps for lack of memory. The claim is undecided. "
@@ -240,7 +250,12 @@ def recheck_within(folder: FilePath, limits: Limits) -> tuple[Verification, dict
 
 
 def _judged(
-    problem: Problem, stated: Statement, oracle: str, folder: Path | None, limits: Limits
+    problem: Problem,
+    stated: Statement,
+    diagram: Diagram | None,
+    oracle: str,
+    folder: Path | None,
+    limits: Limits,
 ) -> Verification:
     from mdcs_solver import judging
 
@@ -249,14 +264,21 @@ def _judged(
     if any(flow is not None for flow in stated.residual_flows):
         flows = _in_worker(judging.residual_flows, (data, sets), limits)
     untrue = list(figures.false_statements(stated, problem, flows, limits.check))
-    miscounted = list(figures.false_counts(stated))
+    is_listed = not isinstance(stated, Unlisted)
+    miscounted = list(figures.false_counts(stated)) if is_listed else []
     folder = None if folder is None or untrue or miscounted else folder.absolute()
-    verdicts = _in_worker(judging.judge, (data, sets, oracle, folder), limits)
+    if diagram is None:
+        count, verdicts = len(sets), _in_worker(judging.judge, (data, sets, oracle, folder), limits)
+    else:
+        finding = large.judged(problem, diagram, limits)
+        count = len(sets) if is_listed else sum(finding.counts.values())
+        verdicts = {"diagram": [*large.left_out(problem, stated, finding.counts), *finding.faults]}
+        miscounted += [] if is_listed else large.false_counts(stated, finding.counts)
     faults = [fault for name, found in verdicts.items() for fault in _named(found, name)]
     if not (stated.is_partial and faults):
         untrue += miscounted
     faults = [*_named(untrue, "figures"), *faults]
-    return Verification(len(sets), tuple(faults), tuple(verdicts), problem.max_order)
+    return Verification(count, tuple(faults), tuple(verdicts), problem.max_order)
 
 
 def _in_worker(task: Callable[..., T], arguments: tuple[Any, ...], limits: Limits) -> T:
@@ -275,13 +297,15 @@ def _named(faults: Iterable[oracle_terms.Fault], oracle: str) -> Iterable[Fault]
 
 def _statement(problem: Problem, claim: Any) -> Statement:
     if isinstance(claim, CutSets) and claim.problem is problem:
-        return claim._stated or Statement(_own_sets(claim))
+        return claim._stated or Unlisted(answer=listing_of(claim))
     known = Roster(problem)
     if isinstance(claim, str | os.PathLike):
         claim = Claim.read(claim)
     if isinstance(claim, Claim):
         return claim.statement(known)
     stated = claim._stated if isinstance(claim, CutSets) else None
+    if isinstance(stated, Unlisted) and stated.diagram:
+        return replace(stated, diagram=renamed(stated.diagram, known))
     sets = []
     for number, members in enumerate(stated.sets if stated else claim, 1):
         try:
@@ -289,13 +313,3 @@ def _statement(problem: Problem, claim: Any) -> Statement:
         except InputError as error:
             raise InputError(f"The claim, set {number}: {error}") from None
     return replace(stated or Statement(), sets=sets)
-
-
-def _own_sets(cut_sets: CutSets) -> list[list[oracle_terms.Member]]:
-    if cut_sets.count > MAX_SETS:
-        raise InputError(
-            f"{cut_sets.count:,} sets are too many to verify; the limit is {MAX_SETS:,}. "
-            "Verify the small ones with --max-order K."
-        )
-    members = list(map(member_of, listing_of(cut_sets).events))
-    return [[members[event] for event in row] for row in listing_of(cut_sets).rows()]

@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
+from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
 
 from mdcs._kernels.common.bits cimport has, mix, power_of_two, word, words_for
@@ -80,6 +81,33 @@ cdef class Zdd:
                     carry = self.orders[<size_t>node.high * self.width + i] >> 63
         return 0
 
+    def export(self):
+        """The root, and the level, low and high of each node below it, numbered afresh from 2."""
+        cdef vector[uint32_t] number
+        cdef size_t n
+        cdef Node node
+        number.resize(self.nodes.size())
+        number[self.root] = True
+        for n in reversed(range(<size_t>TERMINALS, self.nodes.size())):
+            if number[n]:
+                number[self.nodes[n].low] = number[self.nodes[n].high] = True
+        number[NO_SET], number[EMPTY_SET] = NO_SET, EMPTY_SET
+        nodes = []
+        for n in range(TERMINALS, self.nodes.size()):
+            if number[n]:
+                node, number[n] = self.nodes[n], TERMINALS + len(nodes)
+                nodes.append((node.level, number[node.low], number[node.high]))
+        return number[self.root], nodes
+
+    @staticmethod
+    def of(event_of, uint32_t root, nodes):
+        """The reverse of `export`, for nodes that are known to be in order and in range."""
+        cdef Zdd zdd = Zdd(event_of)
+        for level, low, high in nodes:
+            zdd.nodes.push_back(Node(level, low, high))
+        zdd.finish(root)
+        return zdd
+
     def largest_order(self):
         cdef const word* orders = &self.orders[<size_t>self.root * self.width]
         return max([order for order in range(64 * self.width) if has(orders, order)], default=0)
@@ -113,6 +141,75 @@ cdef class Zdd:
                     counts[n] = total - modulus if total >= modulus else total
                 result.push_back(counts[self.root])
         return result
+
+
+@cython.final
+cdef class Gatherer:
+    """Makes a diagram of listed sets."""
+
+    cdef Zdd zdd
+    cdef uint32_t root
+    cdef vector[unordered_map[uint64_t, uint32_t]] known  # by level: the node of two children
+    cdef unordered_map[uint64_t, uint32_t] unions
+
+    def __init__(self, event_of):
+        self.zdd = Zdd(event_of)
+        self.known.resize(len(event_of))
+
+    def add(self, const int[::1] rows, size_t order):
+        """Rows of levels, each in increasing order. The rows are sorted too."""
+        cdef uint32_t fresh
+        with nogil:
+            fresh = self.tree(&rows[0], rows.shape[0] // order, order, 0)
+            self.root = self.united(self.root, fresh)
+            self.unions.clear()
+
+    def result(self):
+        self.zdd.finish(self.root)
+        return self.zdd
+
+    cdef long long tree(self, const int* rows, size_t count, size_t order,
+                        size_t depth) except -1 nogil:
+        """The node for what follows the first `depth` members, which these rows share."""
+        if depth == order:
+            return EMPTY_SET
+        cdef uint32_t result = NO_SET
+        cdef size_t start = count
+        cdef int level
+        while count:
+            level = rows[(count - 1) * order + depth]
+            while start and rows[(start - 1) * order + depth] == level:
+                start -= 1
+            result = self.node(level, result,
+                               self.tree(rows + start * order, count - start, order, depth + 1))
+            count = start
+        return result
+
+    cdef long long united(self, uint32_t one, uint32_t other) except -1 nogil:
+        if one == NO_SET or other == NO_SET or one == other:
+            return max(one, other)
+        cdef uint64_t key = <uint64_t>one << 32 | other
+        if self.unions.count(key):
+            return self.unions[key]
+        cdef Node a = self.zdd.nodes[one], b = self.zdd.nodes[other]
+        cdef uint32_t result
+        if a.level < b.level:
+            result = self.node(a.level, self.united(a.low, other), a.high)
+        elif b.level < a.level:
+            result = self.node(b.level, self.united(one, b.low), b.high)
+        else:
+            result = self.node(a.level, self.united(a.low, b.low), self.united(a.high, b.high))
+        self.unions[key] = result
+        return result
+
+    cdef long long node(self, uint32_t level, uint32_t low, uint32_t high) except -1 nogil:
+        cdef uint32_t* number = &self.known[level][<uint64_t>low << 32 | high]
+        if not number[0]:
+            if self.zdd.nodes.size() >= MOST_NODES:
+                raise MemoryError
+            number[0] = <uint32_t>self.zdd.nodes.size()
+            self.zdd.nodes.push_back(Node(level, low, high))
+        return number[0]
 
 
 @cython.final
