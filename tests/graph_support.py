@@ -2,11 +2,14 @@
 
 import json
 import math
+from dataclasses import replace
 from decimal import Decimal
 
 import networkx as nx
 
 import mdcs
+from mdcs._graph import tables
+from mdcs._graph.database import open_store
 from mdcs._model.network import Group, Level
 from mdcs._readers.formats.networkx_graph import as_network
 from support import grid
@@ -53,6 +56,33 @@ def derated(tag, groups=True, demand=6):
     return mdcs.solve(mdcs.define_problem(network, 0, 11, demand, max_order=3))
 
 
+def towns(tag, unit="MW", east="East's end", levels=False):
+    """Three loads, with labels and a unit. Vertex `w` only supplies, and `n` is also a label."""
+    graph = nx.MultiGraph(name=tag)
+    graph.add_nodes_from([("w", {"label": "n"}), ("n", {"label": "North"}), ("e", {"label": east})])
+    for number, (*ends, capacity) in enumerate(["wn8", "ne4", "ws6", "se3", "ws2"], 1):
+        graph.add_edge(*ends, id=str(number), capacity=int(capacity), failure_probability=0.125)
+    network = as_network(graph)
+    for name, label in graph.nodes(data="label"):
+        network._nodes[name] = network._nodes[name]._replace(label=label)
+    network._links[0] = network._links[0]._replace(label="Main")
+    network._account = replace(network._account, stated_unit=unit)
+    if levels:
+        lower = (Level(Decimal(2), 1 / 16), Level(Decimal(0), 1 / 16))
+        network._links[0] = network._links[0]._replace(levels=lower)
+        network._groups = [Group("duct", ("3", "5"), 1 / 8)]
+    return mdcs.solve(mdcs.define_problem(network, "w", {"n": 3, "e": 3, "s": 4}, 10))
+
+
+def imports():
+    """What is imported offline, by the start of its network's name. The last is of version 2."""
+    return {
+        "plain": solved(odd_network("plain"), 8),
+        "towns": towns("towns"),
+        "derated": derated("derated"),
+    }
+
+
 def solved(graph, demand, **options):
     return mdcs.minimal_d_cut_sets(graph, 0, 11, demand, **options)
 
@@ -78,15 +108,26 @@ def dump(db, tag, version=1):
             "RETURN x.id AS id, c.id AS other, r.level AS level, r.level_exact AS exact",
         ]
 
+    added = [
+        (table, f"-[r:{table.name}]->(x) RETURN a.id AS id, x.id AS x, r.{name} AS value")
+        for table in (tables.NAMES_VERTEX, tables.NAMES_COMPONENT, tables.MEASURES, tables.SERVES)
+        for name in table.properties
+    ]
+    short = "<-[:FOUND_BY]-(x:CutSet)-[:LEAVES_SHORT]->(v) RETURN x.id AS id, v.id AS other"
+    added.append((tables.LEAVES_SHORT, short))
+
     def present(value):
         is_node = isinstance(value, dict)
         return {k: present(v) for k, v in value.items() if v is not None} if is_node else value
 
-    return [
-        sorted(json.dumps(present(row), sort_keys=True) for row in rows)
-        for text in queries
-        for rows in [mdcs.query(None, {"tag": tag}, cypher=f"MATCH {own} {text}", db=db)]
-    ]
+    with open_store(db, None) as store:
+
+        def rows(text):
+            found = store.answer(f"MATCH {own} {text}", tag=tag)
+            return sorted(json.dumps(present(row), sort_keys=True) for row in found)
+
+        extras = [row for table, text in added if store.has(table) for row in rows(analyses + text)]
+        return [*map(rows, queries), *([extras] if extras else [])]
 
 
 def assert_whole(db, tag, cut_sets):

@@ -40,6 +40,9 @@ dbms.security.auth_max_failed_attempts=0
 OPENED = [
     f"--add-opens=java.base/{name}=ALL-UNNAMED" for name in ("java.nio", "java.io", "sun.nio.ch")
 ]
+# A test runs most code once, so optimising and verifying it costs more than it saves.
+QUICK_TO_START = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xms512m", "-Xmx1g"]
+QUICK_TO_START += ["-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote"]
 START_SECONDS = 180
 
 
@@ -49,8 +52,11 @@ def missing_tool() -> str | None:
 
 
 class Server:
-    def __init__(self) -> None:
+    def __init__(self, for_tests: bool = False) -> None:
+        """`for_tests` gives a JVM that starts sooner, but is too slow for measurements."""
         _fetch()
+        options = QUICK_TO_START if for_tests else ["-Xmx2g"]
+        self._java = [shutil.which("java") or "java", *options, *OPENED, "-cp", str(JARS / "*")]
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.uri = f"bolt://127.0.0.1:{self.port}"
@@ -59,7 +65,6 @@ class Server:
         self._process: subprocess.Popen[bytes] | None = None
         (self.home / "conf").mkdir()
         (self.home / "conf" / "neo4j.conf").write_text(SETTINGS.format(port=self.port))
-        self.admin("dbms", "set-initial-password", self.password)
 
     def __enter__(self) -> Self:
         return self
@@ -71,7 +76,7 @@ class Server:
     def admin(self, *arguments: str, cwd: Path | None = None) -> None:
         """Run neo4j-admin."""
         done = subprocess.run(
-            [*_java(), "org.neo4j.cli.AdminTool", *arguments],
+            [*self._java, "org.neo4j.cli.AdminTool", *arguments],
             env={"NEO4J_HOME": str(self.home), "NEO4J_CONF": str(self.home / "conf")},
             cwd=cwd or self.home,
             capture_output=True,
@@ -81,11 +86,13 @@ class Server:
             raise RuntimeError(f"neo4j-admin failed:\n{done.stdout}{done.stderr}")
 
     def start(self) -> None:
+        if not (self.home / "data" / "dbms" / "auth.ini").exists():
+            self.admin("dbms", "set-initial-password", self.password)
         log = self.home / "console.log"
         places = [f"--home-dir={self.home}", f"--config-dir={self.home / 'conf'}"]
         with log.open("wb") as stream:
             self._process = subprocess.Popen(
-                [*_java(), "org.neo4j.server.CommunityEntryPoint", *places, "--console-mode"],
+                [*self._java, "org.neo4j.server.CommunityEntryPoint", *places, "--console-mode"],
                 stdout=stream,
                 stderr=stream,
             )
@@ -99,10 +106,6 @@ class Server:
         if self._process:
             self._process.kill()
             self._process.wait()
-
-
-def _java() -> list[str]:
-    return [shutil.which("java") or "java", "-Xmx2g", *OPENED, "-cp", str(JARS / "*")]
 
 
 def _fetch() -> None:

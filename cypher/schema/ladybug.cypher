@@ -20,3 +20,10 @@ CREATE REL TABLE IF NOT EXISTS OF_NETWORK (FROM Analysis TO Network);
 CREATE REL TABLE IF NOT EXISTS LETS_FAIL (FROM Analysis TO Component);
 CREATE REL TABLE IF NOT EXISTS FOUND_BY (FROM CutSet TO Analysis);
 CREATE REL TABLE IF NOT EXISTS INCLUDES (FROM CutSet TO Component);
+// An older file gains these at its next export. They are relationships alone, since mdcs 1.0 fills
+// the tables above by position, and deletes only the nodes that it knows.
+CREATE REL TABLE IF NOT EXISTS NAMES_VERTEX (FROM Analysis TO Vertex, label STRING);
+CREATE REL TABLE IF NOT EXISTS NAMES_COMPONENT (FROM Analysis TO Component, label STRING);
+CREATE REL TABLE IF NOT EXISTS MEASURES (FROM Analysis TO Network, unit STRING);
+CREATE REL TABLE IF NOT EXISTS LEAVES_SHORT (FROM CutSet TO Vertex);
+CREATE REL TABLE IF NOT EXISTS SERVES (FROM Analysis TO Vertex, set_count INT64);

@@ -159,7 +159,7 @@ def query(
         )
     else:
         rows, gaps, bounds = logged_in(
-            lambda auth: ask(name, values, cypher, db, auth, console.note)
+            lambda auth: ask(name, values, cypher, db, auth, console.note, format == "table")
         )
         text = format_rows(rows, "table") or "No rows.\n"
         notes = gaps + bounds
@@ -218,7 +218,7 @@ def demo(db: str | None) -> None:
                 {"out": "7", "max_order": 1},
             ),
         ):
-            rows = mdcs.query(name, {"analysis": key, **values}, db=place)
+            rows = ask(name, {"analysis": key, **values}, None, place, None, for_people=True).rows
             click.echo(f"\n{title}\n{format_rows(rows, 'table')}", nl=False)
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from mdcs._model.system import Component, Event, events_of
 from mdcs._numbers import EXACT, spelled
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.listing import rows_of
+from mdcs._results.shortage import loaded_sinks
 from mdcs._text import to_json
 
 MAX_SETS = 1_000_000
@@ -27,6 +29,10 @@ _BATCH_SECONDS = 1  # so that a run with a time limit keeps most of its work
 class Batch(NamedTuple):
     sets: Rows  # of CUT_SET
     members: list[tuple[int, ...]]  # of each set, as places in `Content.inclusions`
+
+
+# The ids of sets, each with the ids of the vertices that it leaves short.
+Shortages = list[tuple[str, tuple[str, ...]]]
 
 
 class Content:
@@ -56,6 +62,8 @@ class Content:
         links = [(c.id, c.tail, c.head, c.directed, c.capacity) for c in parts if not c.is_node]
         self.network_id = _digest(problem.name, sorted(links))
         self._component_id = {c.id: _digest(self.network_id, c.id, c.capacity) for c in parts}
+        self._vertex_id = {name: _digest(self.network_id, name) for name in self._vertices}
+        self.loaded_sinks = loaded_sinks(problem)
         listed = sha256()
         for row in listing_of(cut_sets).rows():
             listed.update(repr(row).encode())
@@ -80,7 +88,7 @@ class Content:
         """Everything but the sets. A relationship comes after its two ends."""
         problem, network, analysis = self._problem, self.network_id, self.analysis_id
         system, (sources, sinks) = system_of(problem), requirement_of(problem)
-        vertex = {name: _digest(network, name) for name in self._vertices}
+        vertex = self._vertex_id
         key, parts, groups = self._component_id, system.components, system.groups
         components: list[tuple[Any, ...]] = [
             (key[c.id], c.id, c.kind, c.directed, *_both(c.capacity), c.failure_probability)
@@ -115,6 +123,52 @@ class Content:
             *([(tables.TAKES_OUT, taken)] if taken else []),
         ]
 
+    def wording(self) -> list[tuple[Table, Rows]]:
+        """The labels and the unit."""
+        system, analysis = system_of(self._problem), self.analysis_id
+        vertices = [(key, system.nodes[name].label) for name, key in self._vertex_id.items()]
+        parts = [(self._component_id[c.id], c.label) for c in system.components + system.groups]
+        return [
+            (table, [(analysis, key, words) for key, words in rows if words])
+            for table, rows in (
+                (tables.NAMES_VERTEX, vertices),
+                (tables.NAMES_COMPONENT, parts),
+                (tables.MEASURES, [(self.network_id, system.unit)]),
+            )
+        ]
+
+    def shortages(
+        self, links: int, progress: Progress, tally: Counter[str], done: Container[int] = ()
+    ) -> Iterator[Shortages]:
+        """Batches of about this many LEAVES_SHORT relationships, but for the places in `done`.
+
+        `tally` counts the sets that leave each vertex short, those in `done` too.
+        """
+        listing = listing_of(self._cut_sets)
+        marks = list(map(_mark, listing.events))
+        batch: Shortages = []
+        place = size = 0
+        for order, block in listing.blocks() if self.loaded_sinks else ():
+            progress(f"finding who goes short: set {place + 1:,} of {self.count:,}")
+            areas = list(map(tuple, listing.short_sinks(block, order)))
+            vertices = {area: tuple(map(self._vertex_id.__getitem__, area)) for area in set(areas)}
+            for area, count in Counter(areas).items():
+                tally.update(dict.fromkeys(vertices[area], count))
+            for row, area in zip(rows_of(block, order), areas, strict=True):
+                place += 1
+                if area and place not in done:
+                    signature = signature_of([marks[member] for member in row])
+                    batch.append((set_id(self.analysis_id, signature), vertices[area]))
+                    if (size := size + len(area)) >= links:
+                        yield batch
+                        batch, size = [], 0
+        if batch:
+            yield batch
+
+    def served(self, tally: Counter[str]) -> Rows:
+        keys = [self._vertex_id[name] for name in self.loaded_sinks]
+        return [(self.analysis_id, key, tally[key]) for key in keys]
+
     def batches(self, memberships: int, progress: Progress, after: int = 0) -> Iterator[Batch]:
         """The sets after this place, in batches of up to about this many INCLUDES relationships."""
         listing, demand = listing_of(self._cut_sets), self._problem.demand
@@ -135,12 +189,11 @@ class Content:
             progress(f"exporting set {place + 1:,} of {self.count:,}")
             flows = listing.residual_flows(block, order)
             for row, flow in zip(rows_of(block, order), flows, strict=True):
-                marked = LIST_SEPARATOR.join(sorted([marks[member] for member in row]))
-                signature = sha256(marked.encode()).hexdigest()[:24]
+                signature = signature_of([marks[member] for member in row])
                 known = sorted(q for member in row if (q := chances[member]) is not None)
                 place += 1
                 values: tuple[Any, ...] = (
-                    *(f"{self.analysis_id}-{signature}", signature, place, order),
+                    *(set_id(self.analysis_id, signature), signature, place, order),
                     [ids[member] for member in row],
                     *(*_both(flow), float(EXACT.subtract(demand, flow))),
                     math.prod(known) if len(known) == order else None,
@@ -169,6 +222,18 @@ class Content:
             (tables.FOUND_BY, [(key, self.analysis_id) for key in keys]),
             (self.inclusion_table, inclusions),
         ]
+
+
+def links_of(shortages: Shortages) -> Rows:
+    return [(key, vertex) for key, vertices in shortages for vertex in vertices]
+
+
+def signature_of(marks: Iterable[str]) -> str:
+    return sha256(LIST_SEPARATOR.join(sorted(marks)).encode()).hexdigest()[:24]
+
+
+def set_id(analysis_id: str, signature: str) -> str:
+    return f"{analysis_id}-{signature}"
 
 
 def group_prefix(analysis_id: str) -> str:

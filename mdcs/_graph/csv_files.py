@@ -5,13 +5,14 @@ from __future__ import annotations
 import csv
 import os
 import shlex
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from mdcs._files import FilePath, atomic_folder
-from mdcs._graph.content import Content
+from mdcs._graph.content import Content, links_of
 from mdcs._graph.questions import cypher_text
-from mdcs._graph.tables import LIST_SEPARATOR, Rows, Table
+from mdcs._graph.tables import LEAVES_SHORT, LIST_SEPARATOR, SERVES, Rows, Table
 from mdcs._limits import Limits
 
 _BATCH = 100_000
@@ -54,6 +55,12 @@ def write_import_files(
             write(table, rows)
         for batch in content.batches(_BATCH, limits.poll):
             for table, rows in content.tables_of(batch):
+                write(table, rows)
+        tally: Counter[str] = Counter()
+        for shortages in content.shortages(_BATCH, limits.poll, tally):
+            write(LEAVES_SHORT, links_of(shortages))
+        for table, rows in *content.wording(), (SERVES, content.served(tally)):
+            if rows:
                 write(table, rows)
         database = shlex.quote(os.environ.get("NEO4J_DATABASE") or "neo4j")
         script = _SCRIPT.format(database=database, command=_IMPORT, options=" ".join(options))

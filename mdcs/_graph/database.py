@@ -11,8 +11,10 @@ from mdcs._errors import DatabaseError, InputError, LimitError, listed, quoted, 
 from mdcs._files import FilePath
 from mdcs._graph.content import Content
 from mdcs._graph.csv_files import write_import_files
+from mdcs._graph.places import WHAT_CUTS_OFF, vertex_called, what_cuts_off
 from mdcs._graph.questions import NamedQuestion, Parameter, library
-from mdcs._graph.store import Row, Store
+from mdcs._graph.store import LOSSES, Row, Store
+from mdcs._graph.wording import worded
 from mdcs._limits import Limits, Progress
 from mdcs._proof.verification import verdict
 from mdcs._results.cut_sets import CutSets
@@ -31,10 +33,6 @@ _NAMES = {
 _REACH = (
     "MATCH (a:Analysis {id: $key}) "
     "RETURN a.max_order AS max_order, a.complete_to_order AS complete_to_order"
-)
-_LOSSES = (
-    "MATCH (:Analysis {id: $key})-[l:LETS_FAIL]->(c:Component) "
-    "RETURN c.name AS name, l.events AS events, l.takes_out AS members"
 )
 _REFUTED = (
     "MATCH (a:Analysis {verified: false}) WHERE a.format_version IS NOT NULL "
@@ -177,6 +175,7 @@ def query(
     parameters
         The values of its parameters. ``analysis`` may be the start of an id, and may be left out
         if the database holds one analysis. ``out`` is a list of components and groups.
+        ``vertex`` is a name or a label.
     cypher
         Your own query, in place of a name.
     db, auth
@@ -190,7 +189,8 @@ def query(
     Raises
     ------
     InputError
-        If the question, a parameter, the analysis or a component is unknown.
+        If the question, a parameter, the analysis or a component is unknown, or if the analysis
+        cannot tell what cuts off the vertex.
     DatabaseError
         If the database cannot be reached, has a newer format, or refuses the Cypher.
 
@@ -220,6 +220,7 @@ def ask(
     db: FilePath | None,
     auth: Auth,
     notify: Progress = _warn,
+    for_people: bool = False,
 ) -> Answer:
     if (name is None) == (cypher is None):
         raise InputError("Give either a question's name or --cypher TEXT.")
@@ -236,7 +237,11 @@ def ask(
         if not holds_analyses and not question.parameters:
             return Answer([], [], [])
         values = _bound(store, question, given)
-        answer = Answer(store.answer(question.cypher, **values), [], [])
+        if name == WHAT_CUTS_OFF:
+            rows, note = what_cuts_off(store, **values)
+            answer = Answer(rows, [], [note]) if rows else Answer([], [note], [])
+        else:
+            answer = Answer(store.answer(question.cypher, **values), [], [])
         analyses = (values[p.name] for p in question.parameters if p.kind == "analysis")
         if not question.parameters:  # the list of analyses, whose rows have the verdict too
             answer.bounds.extend(map(refuted, wrong))
@@ -252,6 +257,8 @@ def ask(
             # With no row to carry the doubt, silence would read as "nothing to fear".
             notes = answer.bounds if answer.rows else answer.gaps
             notes.extend(_beyond_the_sets(store, values["analysis"], values["out"]))
+        if for_people:
+            answer = answer._replace(rows=worded(store, answer.rows, values))
     if "limit" not in given and len(answer.rows) == values.get("limit"):
         shown = len(answer.rows)
         answer.bounds.append(f"Only the first {shown} rows are shown. Use -p limit=N for more.")
@@ -266,7 +273,7 @@ def _beyond_the_sets(store: Store, analysis: str, out: list[str]) -> Iterator[st
     """A note if none of the states that the analysis covers is exactly this outage."""
     losses = {
         row["name"]: {row["name"], *(row["members"] or ())}
-        for row in store.answer(_LOSSES, key=analysis)
+        for row in store.answer(LOSSES, key=analysis)
         if row["name"] in (row["events"] or [row["name"]])
     }
     down = set(out).union(*(losses.get(name, ()) for name in out))
@@ -413,6 +420,8 @@ def _value(store: Store, parameter: Parameter, value: Any, analysis: str | None)
         names = [n for text in names for n in ([text] if text in known else text.split(","))]
     if not names or (len(names) > 1 and parameter.kind == kind):
         raise InputError(f"{len(names)} names are given for {parameter.name}. Give one.")
+    if kind == "vertex":
+        return vertex_called(store, str(analysis), names[0], known)
     for name in set(names) - known:
         raise InputError(f"{quoted(name)} is no {kind} of this network. {suggestion(name, known)}")
     return names[0] if parameter.kind == kind else list(dict.fromkeys(names))

@@ -12,12 +12,20 @@ from pathlib import Path
 from typing import Any
 
 from mdcs._errors import DatabaseError
-from mdcs._graph.content import Batch, Content
+from mdcs._graph.content import Batch, Content, Shortages, links_of
 from mdcs._graph.csv_files import append_rows
 from mdcs._graph.ladybug_file import open_file, remedy_for
 from mdcs._graph.questions import statements
 from mdcs._graph.store import Row, Store
-from mdcs._graph.tables import ADDED_IN_2, COMPONENT, LIST_SEPARATOR, Rows, Table
+from mdcs._graph.tables import (
+    ADDED_IN_2,
+    COMPONENT,
+    LEAVES_SHORT,
+    LIST_SEPARATOR,
+    SCHEMA,
+    Rows,
+    Table,
+)
 from mdcs._limits import Limits, Progress
 
 _TYPES = {"string": "STRING", "string[]": "STRING", "long": "INT64"}
@@ -26,6 +34,7 @@ _DIALECT = """(header=false, parallel=false, auto_detect=false, delim=',', quote
 
 class LadybugStore(Store):
     batch_size = 200_000
+    link_batch_size = 1_000_000
     frame_size = 50_000
 
     def __init__(self, path: str, writable: bool, limits: Limits | None, notify: Progress) -> None:
@@ -56,10 +65,13 @@ class LadybugStore(Store):
         return self.read(cypher, **parameters)
 
     def format_version(self) -> int | None:
-        if not self.read("CALL show_tables() WHERE name = 'MdcsSchema' RETURN name"):
+        if not self.has(SCHEMA):
             return None
         rows = self.read("MATCH (s:MdcsSchema) RETURN s.format_version AS version")
         return rows[0]["version"] if rows else None
+
+    def has(self, table: Table) -> bool:
+        return bool(self.read(f"CALL show_tables() WHERE name = '{table.name}' RETURN name"))
 
     def create_schema(self) -> None:
         for statement in statements("schema/ladybug.cypher"):
@@ -108,6 +120,9 @@ class LadybugStore(Store):
     def write_batch(self, content: Content, batch: Batch) -> None:
         for table, rows in content.tables_of(batch):
             self._copy(table, rows)
+
+    def write_shortages(self, analysis: str, shortages: Shortages) -> None:
+        self._copy(LEAVES_SHORT, links_of(shortages))
 
     def _copy(self, table: Table, rows: Rows) -> None:
         """COPY from a file is many times faster than from parameters."""

@@ -15,7 +15,7 @@ import neo4j
 from neo4j import exceptions
 
 from mdcs._errors import DatabaseError
-from mdcs._graph.content import Batch, Content
+from mdcs._graph.content import Batch, Content, Shortages
 from mdcs._graph.neo4j_errors import FAILURES, explained, is_out_of_memory, no_address
 from mdcs._graph.questions import statements
 from mdcs._graph.store import Row, Store
@@ -57,6 +57,22 @@ UNWIND members AS member
 WITH s, member, components[member][0] AS c
 CREATE (s)-[:INCLUDES {level}]->(c)
 """
+_WRITE_SHORTAGES = """
+MATCH (:Analysis {id: $analysis})-[:OF_NETWORK]->(n:Network)
+SET n.name = n.name
+WITH count(*) AS locked
+UNWIND $areas AS area
+CALL {
+  WITH area
+  UNWIND split(area.vertices, ' ') AS id
+  MATCH (v:Vertex {id: id})
+  RETURN collect(v) AS vertices
+}
+UNWIND split(area.sets, ' ') AS id
+MATCH (s:CutSet {id: id})
+WHERE NOT EXISTS { (s)-[:LEAVES_SHORT]->() }
+FOREACH (v IN vertices | CREATE (s)-[:LEAVES_SHORT]->(v))
+"""
 _LEVEL = "{level: $levels[member][0], level_exact: $levels[member][1]}"
 
 logging.getLogger("neo4j").addHandler(logging.NullHandler())  # or every retry is printed
@@ -64,6 +80,7 @@ logging.getLogger("neo4j").addHandler(logging.NullHandler())  # or every retry i
 
 class Neo4jStore(Store):
     batch_size = 20_000
+    link_batch_size = 50_000
     frame_size = 10_000
 
     def __init__(
@@ -160,6 +177,14 @@ class Neo4jStore(Store):
             levels=[content.inclusions[event][1:] for event in used],
             **columns,
         )
+
+    def write_shortages(self, analysis: str, shortages: Shortages) -> None:
+        # Many sets leave the same vertices short, which are then sent and looked up once.
+        sets: dict[tuple[str, ...], list[str]] = {}
+        for key, vertices in shortages:
+            sets.setdefault(vertices, []).append(key)
+        areas = [{"vertices": " ".join(at), "sets": " ".join(keys)} for at, keys in sets.items()]
+        self.write(_WRITE_SHORTAGES, analysis=analysis, areas=areas)
 
     def _was_refused(self) -> bool:
         """Whether the last request failed in a way that has not been retried already."""

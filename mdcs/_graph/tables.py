@@ -35,8 +35,8 @@ def _nodes(label: str, columns: str) -> Table:
     return Table(label, _typed(f"id {columns}"))
 
 
-def _edges(name: str, start: Table, end: Table) -> Table:
-    return Table(name, _typed("tail head"), (start.name, end.name))
+def _edges(name: str, start: Table, end: Table, columns: str = "") -> Table:
+    return Table(name, _typed(f"tail head {columns}"), (start.name, end.name))
 
 
 SCHEMA = _nodes("MdcsSchema", "format_version:long")
@@ -65,6 +65,12 @@ LETS_FAIL = _edges("LETS_FAIL", ANALYSIS, COMPONENT)
 FOUND_BY = _edges("FOUND_BY", CUT_SET, ANALYSIS)
 INCLUDES = _edges("INCLUDES", CUT_SET, COMPONENT)
 TAKES_OUT = _edges("TAKES_OUT", COMPONENT, COMPONENT)
+# Labels and the unit are no part of an id, so they hang on the analysis and not on what is shared.
+NAMES_VERTEX = _edges("NAMES_VERTEX", ANALYSIS, VERTEX, "label")
+NAMES_COMPONENT = _edges("NAMES_COMPONENT", ANALYSIS, COMPONENT, "label")
+MEASURES = _edges("MEASURES", ANALYSIS, NETWORK, "unit")
+LEAVES_SHORT = _edges("LEAVES_SHORT", CUT_SET, VERTEX)
+SERVES = _edges("SERVES", ANALYSIS, VERTEX, "set_count:long")
 
 # Only an analysis with levels or groups has these. Each name belongs to one table.
 ADDED_IN_2 = {

@@ -1,10 +1,16 @@
+import json
 import os
+import re
+import shlex
+from types import SimpleNamespace
 
 import pytest
 
 import mdcs
 import neo4j_server
-from support import require
+from graph_support import dump, imports
+from mdcs._graph.database import open_store
+from support import ROOT, require
 
 GIVEN_URI = os.environ.get("NEO4J_URI")
 
@@ -24,21 +30,70 @@ def no_default_server(monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def new_server():
-    """A maker of throw-away servers."""
+def started(tmp_path_factory):
+    """The one throw-away server, and the graphs that an offline import had put in it.
+
+    Starting a server and warming it up is most of the cost of these tests, and only a new server
+    can import.
+    """
     missing = neo4j_server.missing_tool()
     require(not missing, f"a Neo4j server needs {missing}")
-    return neo4j_server.Server
+    folder = tmp_path_factory.mktemp("import")
+    with neo4j_server.Server(for_tests=True) as server:
+        compose = (ROOT / "compose.yaml").read_text()
+        _, *arguments, _ = json.loads(re.search("command: (.*)", compose)[1])
+        server.password = f"-a/{server.password}/b"
+        set_password = [*arguments, server.password]
+        server.admin(*set_password)
+        with pytest.MonkeyPatch.context() as patch:
+            log_in(patch, server)
+            *others, command = (
+                shlex.split(mdcs.export_csv(cut_sets, folder / name)["command"])
+                for name, cut_sets in imports().items()
+            )
+            *other_names, last = imports()
+            for name, other in zip(other_names, others, strict=True):
+                files = [word for word in other if "=./" in word and "MdcsSchema" not in word]
+                command += [word.replace("=./", f"={folder / name}/") for word in files]
+            server.admin(*command[1:], cwd=folder / last)
+            server.start()
+            imported = {name: dump(server.uri, name, 1 + (name == last)) for name in imports()}
+            with open_store(server.uri, None) as store:
+                version = store.format_version()
+                for key in store.finished_analyses():
+                    mdcs.delete_analysis(key, server.uri)
+                left = store.read("MATCH (n) RETURN labels(n) AS labels")
+        yield SimpleNamespace(
+            server=server, set_password=set_password, imported=imported, version=version, left=left
+        )
+
+
+def log_in(patch, server):
+    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+        patch.delenv(name)
+    patch.setenv("NEO4J_PASSWORD", server.password)
+
+
+@pytest.fixture
+def own_server(started, monkeypatch):
+    """An empty server that a test may stop, which is never the one in NEO4J_URI."""
+    log_in(monkeypatch, started.server)
+
+    def empty():
+        with open_store(started.server.uri, None) as store:
+            store.write("MATCH (n) DETACH DELETE n")
+
+    empty()
+    yield started.server
+    empty()
 
 
 @pytest.fixture(scope="session")
 def shared_server(request):
     if GIVEN_URI:
-        yield GIVEN_URI, os.environ.get("NEO4J_PASSWORD", "")
-        return
-    with request.getfixturevalue("new_server")() as server:
-        server.start()
-        yield server.uri, server.password
+        return GIVEN_URI, os.environ.get("NEO4J_PASSWORD", "")
+    server = request.getfixturevalue("started").server
+    return server.uri, server.password
 
 
 @pytest.fixture

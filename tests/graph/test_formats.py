@@ -2,16 +2,15 @@
 
 import gzip
 import itertools
-import os
-import shlex
 
 import pytest
 
 import mdcs
-from graph_support import derated, dump
+from graph_support import derated, dump, towns
 from mdcs._graph import tables
 from mdcs._graph.content import Content
-from mdcs._graph.database import open_store
+from mdcs._graph.database import ask, open_store
+from mdcs._graph.places import what_cuts_off
 from support import PAPER_SETS, ROOT, ids, paper, sets_in
 
 
@@ -35,8 +34,17 @@ def answers(db, key):
         return {
             q["name"]: store.answer(q["cypher"], **{name: values[name] for name in q["parameters"]})
             for q in mdcs.questions()
-            if q["parameters"]
-        }
+            if q["parameters"] and q["name"] != "what-cuts-off"
+        } | {"what-cuts-off": what_cuts_off(store, key, "t", limit=99)[0]}
+
+
+def assert_takes_loads(db, tag):
+    cut_sets = towns(tag)
+    key = mdcs.export(cut_sets, db)["analysis"]
+    rows = mdcs.query("what-cuts-off", {"analysis": key, "vertex": "North"}, db=db)
+    assert ids(row["components"] for row in rows) == ids(
+        each for each in cut_sets if "n" in each.short_sinks
+    )
 
 
 def assert_migrates(db, tag):
@@ -45,7 +53,11 @@ def assert_migrates(db, tag):
     assert ids(row["components"] for row in before["smallest-sets"]) == ids(sets_in(PAPER_SETS))
     assert before["outage-is-safe"] == [{"safe": True, "sets_completed": 0}]
     assert len(before["remaining-after-outage"]) == 7
+    assert ids(row["components"] for row in before["what-cuts-off"]) == ids(sets_in(PAPER_SETS))
+    table = ask("smallest-sets", {}, None, db, None, for_people=True).rows
+    assert (table[0]["components"], table[0]["shortfall"]) == (["1 (s – A)"], 1)
     assert mdcs.export(mdcs.solve(paper(9)), db)["written"] is True
+    assert_takes_loads(db, tag)
     assert version_of(db) == 1
 
     cut_sets = derated(tag)
@@ -61,30 +73,17 @@ def test_the_first_releases_file_takes_levels(tmp_path, tag):
     assert_migrates(stored(1, tmp_path), tag)
 
 
-def test_neo4j_imports_levels_and_migrates_the_first_releases_graph(
-    new_server, ladybug, tag, tmp_path, monkeypatch
-):
-    for name in [name for name in os.environ if name.startswith("NEO4J_")]:
-        monkeypatch.delenv(name)
-    command = mdcs.export_csv(derated(tag), tmp_path / "files")["command"]
-    mdcs.export(derated(tag), ladybug)
-    with new_server() as server:
-        monkeypatch.setenv("NEO4J_PASSWORD", server.password)
-        server.admin(*shlex.split(command)[1:], cwd=tmp_path / "files")
-        server.start()
-        assert (version_of(server.uri), dump(server.uri, tag, 2)) == (2, dump(ladybug, tag, 2))
-
-        # Release 1.0 wrote the same graph to both databases.
-        with open_store(stored(1, tmp_path), None) as old, open_store(server.uri, None) as new:
-            new.write("MATCH (n) DETACH DELETE n")
-            every = [each for each in vars(tables).values() if isinstance(each, tables.Table)]
-            for table in every[: every.index(tables.TAKES_OUT)]:
-                if table.ends:
-                    cypher = f"MATCH (a)-[:{table.name}]->(b) RETURN a.id, b.id"
-                else:
-                    cypher = f"MATCH (n:{table.name}) RETURN n." + ", n.".join(table.columns)
-                new.write_missing(table, [list(row.values()) for row in old.read(cypher)])
-        assert_migrates(server.uri, tag)
+def test_neo4j_migrates_the_first_releases_graph(own_server, tag, tmp_path):
+    # Release 1.0 wrote the same graph to both databases.
+    with open_store(stored(1, tmp_path), None) as old, open_store(own_server.uri, None) as new:
+        every = [each for each in vars(tables).values() if isinstance(each, tables.Table)]
+        for table in every[: every.index(tables.TAKES_OUT)]:
+            if table.ends:
+                cypher = f"MATCH (a)-[:{table.name}]->(b) RETURN a.id, b.id"
+            else:
+                cypher = f"MATCH (n:{table.name}) RETURN n." + ", n.".join(table.columns)
+            new.write_missing(table, [list(row.values()) for row in old.read(cypher)])
+    assert_migrates(own_server.uri, tag)
 
 
 @pytest.mark.parametrize("columns", [0, 2, 4, 7])
@@ -122,3 +121,4 @@ def test_the_stored_file_of_version_2(tmp_path):
     receipt = mdcs.export(cut_sets, db)
     assert (receipt["analysis"], receipt["written"]) == (row["analysis"], False)
     assert mdcs.export(mdcs.solve(paper()), db)["written"] is True
+    assert_takes_loads(db, "towns")

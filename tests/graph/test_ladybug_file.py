@@ -50,7 +50,7 @@ def test_a_file_that_another_program_has_open(cli, ladybug):
 def test_a_small_address_space(cli):
     small = limited(resource.RLIMIT_AS, 2 << 30)
     cli("export", *PAPER_ARGS, **small)
-    assert "{2, 3}" in cli("query", "smallest-sets", **small).stdout
+    assert "{2 (" in cli("query", "smallest-sets", **small).stdout
 
 
 @pytest.mark.parametrize("name", ["a[1]", "a[", "it's *?", "back\\slash"])

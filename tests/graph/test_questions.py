@@ -86,6 +86,11 @@ def expected_rows(graph, cut_sets, other):
             [(s, len(s), at_hub(s)) for s in sets if at_hub(s)],
         ),
         (
+            "what-cuts-off",
+            {"vertex": "11", **all_rows},
+            [(s, len(s), demand - flow(s)) for s in sorted(sets, key=lambda s: (len(s), flow(s)))],
+        ),
+        (
             "component-pairs",
             all_rows,
             [

@@ -1,21 +1,17 @@
-import json
 import os
-import re
-import shlex
-import signal
 import socket
 import subprocess
 import sys
 import termios
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 
 import mdcs
-from graph_support import assert_whole, dump, odd_network, solved
+from graph_support import assert_whole, dump, imports, odd_network, solved
 from mdcs._graph import neo4j_store
+from mdcs._graph.content import Content
 from mdcs._graph.database import open_store
 from neo4j_server import START_SECONDS
 from support import PAPER_ARGS, grid, table_args
@@ -37,9 +33,10 @@ class TestServer:
 
     def wait_for_sets(self, uri, tag, process):
         cypher = "MATCH (:Network {name: $tag})<--(:Analysis)<--(s:CutSet) RETURN s LIMIT 1"
-        while not mdcs.query(None, {"tag": tag}, cypher=cypher, db=uri):
-            assert process.poll() is None
-            time.sleep(0.02)
+        with open_store(uri, None) as store:
+            while not store.read(cypher, tag=tag):
+                assert process.poll() is None
+                time.sleep(0.02)
 
     def is_finished(self, uri, tag):
         return [r["finished"] for r in mdcs.query("analyses", db=uri) if r["network"] == tag]
@@ -105,46 +102,13 @@ class TestServer:
             done = cli("export", *PAPER_ARGS, "--db", uri, code=2, timeout=10)
         assert "cannot be reached" in done.stderr
 
-    def test_offline_import_then_a_server_that_stops(
-        self, new_server, exporter, ladybug, tag, tmp_path, monkeypatch
-    ):
-        cut_sets = solved(odd_network(f"offline-{tag}"), 8)
-        command = mdcs.export_csv(cut_sets, tmp_path / "files")["command"]
-        mdcs.export(cut_sets, ladybug)
-        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
-            monkeypatch.delenv(name)
-        with new_server() as server:
-            # As compose.yaml sets it, which it does again at every start.
-            compose = (Path(__file__).parents[2] / "compose.yaml").read_text()
-            _, *set_password, _ = json.loads(re.search("command: (.*)", compose)[1])
-            server.admin(*set_password, password := f"-a/{server.password}/b")
-            monkeypatch.setenv("NEO4J_PASSWORD", password)
-            server.admin(*shlex.split(command)[1:], cwd=tmp_path / "files")
-            server.start()
-            imported = dump(server.uri, "offline")
-            assert imported == dump(ladybug, "offline")
-            mdcs.delete_analysis(mdcs.query("analyses", db=server.uri)[0]["analysis"], server.uri)
-            mdcs.export(cut_sets, server.uri)
-            assert imported == dump(server.uri, "offline")
-
-            with open_store(server.uri, None) as store, exporter(server.uri) as process:
-                self.wait_for_sets(server.uri, tag, process)
-                process.send_signal(signal.SIGSTOP)  # however long the restart takes
-                try:
-                    server.kill()
-                    monkeypatch.setattr(neo4j_store, "_RETRY_SECONDS", 1)
-                    with pytest.raises(mdcs.DatabaseError, match="cannot be reached"):
-                        store.finished_analyses()
-                    server.admin(*set_password, password)
-                    monkeypatch.setattr(neo4j_store, "_RETRY_SECONDS", START_SECONDS)
-                    with ThreadPoolExecutor() as pool:
-                        during_the_outage = pool.submit(store.finished_analyses)
-                        server.start()
-                        assert len(during_the_outage.result()) == 1
-                finally:
-                    process.send_signal(signal.SIGCONT)
-                assert (process.communicate()[1], process.returncode) == ("", 0)
-            assert_whole(server.uri, tag, exporter.cut_sets)
+    @pytest.mark.parametrize("name", ["plain", "towns", "derated"])
+    def test_offline_import(self, started, own_server, ladybug, name):
+        assert (started.version, started.left) == (2, [{"labels": ["MdcsSchema"]}])
+        version = 2 if name == "derated" else 1
+        for db in ladybug, own_server.uri:
+            mdcs.export(imports()[name], db)
+            assert dump(db, name, version) == started.imported[name]
 
     def test_a_server_out_of_memory(self, neo4j, monkeypatch):
         monkeypatch.setattr(neo4j_store, "_MEMORY_RETRY_SECONDS", 0)
@@ -156,3 +120,30 @@ class TestServer:
     def test_tls_to_a_server_without_it(self, neo4j, scheme):
         with pytest.raises(mdcs.DatabaseError, match="failed the TLS handshake"):
             mdcs.query("analyses", db=f"{scheme}://{neo4j.partition('://')[2]}")
+
+    def test_a_server_that_stops(self, started, own_server, tag, exporter, monkeypatch):
+        """It comes last, since the server is slow for a while after a start."""
+        server, outages = own_server, []
+        key = mdcs.export(solved(odd_network(f"first-{tag}"), 8), server.uri)["analysis"]
+        with open_store(server.uri, None) as store, ThreadPoolExecutor() as pool:
+
+            def stop_after_a_batch(status):
+                if outages or not status.startswith("exported"):
+                    return
+                server.kill()
+                monkeypatch.setattr(neo4j_store, "_RETRY_SECONDS", 1)
+                with pytest.raises(mdcs.DatabaseError, match="cannot be reached"):
+                    store.finished_analyses()
+                server.admin(*started.set_password)  # as compose.yaml does at every start
+                monkeypatch.setattr(neo4j_store, "_RETRY_SECONDS", START_SECONDS)
+                outages.extend([status, pool.submit(store.finished_analyses)])
+                outages.append(pool.submit(server.start))
+
+            content = Content(exporter.cut_sets)
+            with open_store(server.uri, None) as writer:
+                writer.export(content, None, stop_after_a_batch)
+            status, during_the_outage, restart = outages
+            restart.result()
+            assert key in during_the_outage.result()
+        assert not status.startswith(f"exported set {content.count:,} ")
+        assert_whole(server.uri, tag, exporter.cut_sets)
