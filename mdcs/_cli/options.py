@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import gc
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from mdcs._engines.choice import ENGINES
 from mdcs._engines.engine import why_not_compiled
 from mdcs._errors import InputError, quoted
 from mdcs._limits import Limits
+from mdcs._model.columnar import no_collections
 from mdcs._model.network import Network
 from mdcs._model.posing import FAILING, Assumptions, connect, with_demand
 from mdcs._model.problem import Problem, notes_of
@@ -104,8 +106,9 @@ class Question:
 
     def problem(self) -> Problem:
         source, sink = self.source or None, self.sink or None
-        with click.get_current_context().meta.get(_LIMITS, Limits()).enforced():
+        with click.get_current_context().meta.get(_LIMITS, Limits()).enforced(), no_collections():
             problem = connect(self.network(), source, sink, self.assumptions)
+            gc.freeze()  # the problem lasts as long as the command, and need not be scanned
         console.doubts(notes_of(problem))  # before a refusal of the demand, which they may explain
         posed = with_demand(problem, self.demand)
         console.doubts(notes_of(posed)[len(notes_of(problem)) :])

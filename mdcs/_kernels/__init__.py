@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from mdcs._model.flow_network import FlowNetwork
 
 # One missing module means that the build went on without a compiler.
-_MODULES = "common.rows cuts.narrow diagram.narrow flows.narrow"
+_MODULES = "common.rows cuts.narrow diagram.narrow flows.narrow model.paths model.texts"
 _FOLDERS = {
     "cuts": "CutGrower by_capacity Findings Sifter",
     "flows": "Flow Searcher ShortSide StateTree Sampler",

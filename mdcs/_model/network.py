@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mdcs._model.account import Account
+from mdcs._model.columnar import Columns, distinct, fields, records
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -63,7 +65,7 @@ class Network:
     """Nodes and links, as `read_network` returns them. Pass it to `define_problem` or `info`."""
 
     name: str
-    _links: list[Link]
+    _links: list[Link] | Columns[Link]
     _nodes: dict[str, Node] = field(default_factory=dict)
     # The terminals that the file names, used where the user names none.
     _sources: dict[str, Decimal | None] = field(default_factory=dict)
@@ -76,12 +78,10 @@ class Network:
     _spares: dict[str, Link] = field(default_factory=dict)  # out of service, by id
 
     def __post_init__(self) -> None:
-        nodes = self._nodes
-        for link in self._links:
-            if link.tail not in nodes:
-                nodes[link.tail] = Node(link.tail)
-            if link.head not in nodes:
-                nodes[link.head] = Node(link.head)
+        ends = distinct(*fields(Link, self._links, "tail head"))
+        names = [name for name in ends if name not in self._nodes] if self._nodes else ends
+        plain = records(Node, names, *map(repeat, Node._field_defaults.values()))
+        self._nodes.update(zip(names, plain, strict=True))
 
     def to_networkx(self) -> nx.MultiGraph[Any]:
         """The network as a graph, which gives the same answers when it is passed back.

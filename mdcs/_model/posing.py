@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import pairwise, takewhile
+from itertools import compress, count, pairwise, repeat, takewhile
 from typing import TypeVar
 
 from mdcs._errors import (
@@ -17,6 +17,7 @@ from mdcs._errors import (
     require_choice,
     require_count,
 )
+from mdcs._model.columnar import fields, has_gaps, no_collections, records
 from mdcs._model.network import GROUP_PREFIX, NODE_PREFIX, Level, Link, Network, Node
 from mdcs._model.outages import OutageSpec, named_out, with_members
 from mdcs._model.problem import Outage, Problem, Requirement, notes_of, outage_of, with_notes
@@ -76,6 +77,7 @@ def pose(
     return with_demand(connect(network, source, sink, assumptions), demand)
 
 
+@no_collections()
 def connect(
     network: Network, source: TerminalSpec, sink: TerminalSpec, assumptions: Assumptions
 ) -> Problem:
@@ -162,11 +164,9 @@ def unused_figures(network: Network, assumptions: Assumptions) -> Iterator[str]:
             "Pass --failing all to let them."
         )
     links_fail = assumptions.failing in ("links", "all")
-    firm = [
-        link.id
-        for link in network._links + network._generators
-        if link.levels and not (link.can_fail and links_fail)
-    ] + [
+    links = network._links + network._generators
+    graded = (links[place] for place in compress(count(), *fields(Link, links, "levels")))
+    firm = [link.id for link in graded if not (link.can_fail and links_fail)] + [
         NODE_PREFIX + node.name
         for node in network._nodes.values()
         if node.levels and (not node.can_fail or assumptions.failing == "groups")
@@ -226,7 +226,7 @@ def read_demand(demand: Number) -> tuple[Decimal, bool]:
 
 def check_assumptions(network: Network, assumptions: Assumptions) -> None:
     """Refuse what would be refused whatever the terminals are."""
-    _groups(network, list(_components(network, network._links, (), assumptions)), assumptions)
+    _groups(network, _components(network, network._links, (), assumptions), assumptions)
     named_out(network, assumptions.out)
 
 
@@ -236,34 +236,56 @@ def _without(terminals: dict[str, T], named: Collection[str]) -> dict[str, T]:
 
 def _components(
     network: Network,
-    links: list[Link],
+    links: Sequence[Link],
     terminals: Collection[str],
     assumptions: Assumptions,
     out: Collection[str] = (),
-) -> Iterator[Component]:
-    default_capacity = _default_capacity(network, assumptions)
+) -> list[Component]:
+    parts = _of_links(links, _default_capacity(network, assumptions), assumptions)
     default, failing = _default_probability(assumptions), assumptions.failing
-    stated_step = assumptions.level_step
-    step = None if stated_step is None else to_positive(stated_step, "The level step")
-    for link in links:
-        part = Component(
-            link.id,
-            link.kind,
-            link.tail,
-            link.head,
-            link.directed,
-            default_capacity if link.capacity is None else link.capacity,
-            link.can_fail and failing in ("links", "all"),
-            default if link.failure_probability is None else link.failure_probability,
-            link.id if link.key is None else link.key,
-            link.origin,
-            label=link.label,
-        )
-        if part.can_fail and (link.levels or step):
-            part = with_levels(part, link.levels or _multiples(part, step))
-        yield part
+    return [*parts, *_of_nodes(network, parts, terminals, out, default, failing)]
 
-    taken = {link.id for link in links}
+
+def _of_links(
+    links: Sequence[Link], default_capacity: Decimal, assumptions: Assumptions
+) -> list[Component]:
+    default, stated_step = _default_probability(assumptions), assumptions.level_step
+    step = None if stated_step is None else to_positive(stated_step, "The level step")
+    ids, capacities, can_fail, probabilities, keys, origins, levels, labels = fields(
+        Link, links, "id capacity can_fail failure_probability key origin levels label"
+    )
+    ids = list(ids)
+    parts = list(
+        records(
+            Component,
+            ids,
+            *fields(Link, links, "kind tail head directed"),
+            [default_capacity if each is None else each for each in capacities],
+            can_fail if assumptions.failing in ("links", "all") else repeat(False),
+            [default if each is None else each for each in probabilities],
+            [name if key is None else key for name, key in zip(ids, keys, strict=True)],
+            origins,
+            repeat(()),
+            repeat(()),
+            labels,
+        )
+    )
+    for place in range(len(parts)) if step else compress(count(), levels):
+        if (part := parts[place]).can_fail:
+            parts[place] = with_levels(part, levels[place] or _multiples(part, step))
+    return parts
+
+
+def _of_nodes(
+    network: Network,
+    links: Sequence[Component],
+    terminals: Collection[str],
+    out: Collection[str],
+    default: float | None,
+    failing: str,
+) -> Iterator[Component]:
+    """Those that limit, can fail, are in a group or are out."""
+    taken = {link.id for link in links if link.id.startswith(NODE_PREFIX)}
     grouped = {member for group in network._groups for member in group.members} | set(out)
     for name, node in network._nodes.items():
         capacity = INFINITY if node.capacity is None else node.capacity
@@ -317,7 +339,7 @@ def _multiples(part: Component, step: Decimal | None) -> list[Level]:
             f"{part.origin or part.id}: {quoted(part.id)} would have over {MOST_LEVELS:,} levels. "
             "Give a larger --level-step X, and a finite capacity."
         )
-    multiples = (tidy(EXACT.multiply(step, count)) for count in range(MOST_LEVELS))
+    multiples = (tidy(EXACT.multiply(step, times)) for times in range(MOST_LEVELS))
     return [Level(each, None) for each in takewhile(part.capacity.__gt__, multiples)]
 
 
@@ -359,8 +381,8 @@ def _default_capacity(network: Network, assumptions: Assumptions) -> Decimal:
         raise InputError(network._capacity_doubt)
     if assumptions.default_capacity is not None:
         return to_amount(assumptions.default_capacity, "The default capacity")
-    missing = [link for link in network._links if link.capacity is None]
-    if missing:
+    if has_gaps(*fields(Link, network._links, "capacity")):
+        missing = [link for link in network._links if link.capacity is None]
         others = f" ({len(missing):,} links have none)" if missing[1:] else ""
         raise InputError(
             f"{missing[0].origin}: link {quoted(missing[0].id)} has no capacity{others}. "

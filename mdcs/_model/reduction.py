@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import count
 
 from mdcs import _kernels
+from mdcs._model.columnar import Columns, distinct, fields, in_columns, no_collections
 from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, Cap, FlowNetwork, max_flow
 from mdcs._model.problem import Problem, Terminals, requirement_of, system_of
-from mdcs._model.shrinking import renumbered, useful_arcs
-from mdcs._model.system import Component, Event, events_of
+from mdcs._model.shrinking import renumbered, useful_arcs, with_own_components
+from mdcs._model.system import Component, Event, failures_of
 from mdcs._numbers import EXACT, INFINITY, decimal_places, scaled, tidy
 
 
@@ -28,12 +30,14 @@ class Reduction:
         return tidy(EXACT.multiply(units, self.unit))
 
 
+@no_collections()
 def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
     """Capping at the demand changes no answer. Only a trace keeps the capacities above it."""
     system, (sources, sinks) = system_of(problem), requirement_of(problem)
     parts = system.components
     amounts = _amounts(parts, sources, sinks)
-    amounts |= {level.capacity for part in parts for level in part.levels}
+    if system.has_levels:
+        amounts |= {level.capacity for part in parts for level in part.levels}
     kept = {a for a in amounts if a < problem.demand or (not capped and a.is_finite())}
     places = decimal_places([*kept, problem.demand])
     exact = {amount: scaled(amount, places) for amount in kept}
@@ -43,24 +47,20 @@ def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
     units = {amount: exact[amount] // step if amount in kept else demand for amount in amounts}
 
     if system.is_plain:
-        exposed = {index for index, part in enumerate(parts) if part.can_fail}
+        (exposed,) = fields(Component, parts, "can_fail")
     else:
         # A level that still carries the demand is as good as the top.
         events = [e for e in system.events if not e.capacity or units[e.capacity] < demand]
         targets = {name for event in events for name in event.targets}
-        exposed = {index for index, part in enumerate(parts) if part.id in targets}
-    arcs = _arcs(parts, sources, sinks, units, exposed)
-    owners = sorted({arc.component for arc in arcs} - {NEVER_FAILS})
-    number = {owner: index for index, owner in enumerate(owners)} | {NEVER_FAILS: NEVER_FAILS}
-    network = renumbered(
-        (Arc(*arc[:4], number[arc.component]) for arc in arcs), len(owners), demand
-    )
-    inlet_of = {
-        new.head: new.tail for new, old in zip(network.arcs, arcs, strict=True) if old.head < 0
-    }
-    network, components = replace(network, inlet_of=inlet_of), tuple(parts[i] for i in owners)
+        exposed = [part.id in targets for part in parts]
+    arcs = in_columns(Arc, _arcs(parts, sources, sinks, units, exposed))
+    arcs, owners = with_own_components(arcs)
+    network = renumbered(arcs, len(owners), demand)
+    (heads,) = fields(Arc, arcs, "head")
+    inlet_of = {new.head: new.tail for new, old in zip(network.arcs, heads, strict=True) if old < 0}
+    network, components = replace(network, inlet_of=inlet_of), tuple(map(parts.__getitem__, owners))
     if system.is_plain:
-        events = [events_of(part)[0] for part in components]
+        events = failures_of(components)
     else:
         network, events = _with_events(network, components, events, units)
     if capped:
@@ -88,6 +88,7 @@ def _with_events(
     return replace(network, stated_events=tuple(caps)), kept
 
 
+@no_collections()
 def intact_max_flow(
     components: Sequence[Component], sources: Terminals, sinks: Terminals
 ) -> Decimal:
@@ -96,7 +97,8 @@ def intact_max_flow(
     units = {amount: scaled(amount, places) for amount in amounts if amount.is_finite()}
     arc_count = 2 * len(components) + len(sources) + len(sinks)
     unlimited = units[INFINITY] = max(units.values(), default=0) * arc_count + 1
-    network = renumbered(_arcs(components, sources, sinks, units, (), shrink=False), 0, unlimited)
+    arcs = _arcs(components, sources, sinks, units, [False] * len(components), shrink=False)
+    network = renumbered(arcs, 0, unlimited)
     kernels = _kernels.for_network(network)
     flow = kernels.Flow(network).intact() if kernels else max_flow(network)[0]
     return INFINITY if flow == unlimited else tidy(Decimal(flow).scaleb(-places, EXACT))
@@ -111,31 +113,33 @@ def _arcs(
     sources: Terminals,
     sinks: Terminals,
     units: Mapping[Decimal, int],
-    exposed: Collection[int],
+    exposed: Sequence[bool],
     shrink: bool = True,
-) -> list[Arc]:
+) -> Sequence[Arc]:
     """Arcs whose `component` is an index into `components`. Outlets have negative numbers."""
-    limiting = {part.tail for part in components if part.is_node}
-    vertex: dict[str, int] = {}
-
-    def number(name: str) -> int:
-        return vertex.setdefault(name, len(vertex) + 2)
-
-    def owner(index: int) -> int:
-        return index if index in exposed else NEVER_FAILS
-
+    kinds, tails, heads, directed, capacities = fields(
+        Component, components, "kind tail head directed capacity"
+    )
+    is_link = [kind != "node" for kind in kinds]
+    limiting = {tails[i]: i for i, flag in enumerate(is_link) if not flag}
+    vertex = dict(zip({**distinct(tails, heads), **sources, **sinks}, count(SINK + 1)))
     # Terminals without a limit merge into the common source or sink. The others hang from it.
     for terminals, end in (sources, SOURCE), (sinks, SINK):
         for name, amount in terminals.items():
             if not amount.is_finite() and name not in limiting:
                 vertex[name] = end
-    arcs = [
-        Arc(number(part.tail), number(part.head), units[part.capacity], not part.directed, owner(i))
-        for i, part in enumerate(components)
-        if not part.is_node
-    ]
-    arcs += [Arc(SOURCE, number(n), units[a], False, NEVER_FAILS) for n, a in sources.items()]
-    arcs += [Arc(number(n), SINK, units[a], False, NEVER_FAILS) for n, a in sinks.items()]
+    owners = [index if flag else NEVER_FAILS for index, flag in enumerate(exposed)]
+    arcs = Columns(
+        Arc,
+        list(map(vertex.__getitem__, tails)),
+        list(map(vertex.__getitem__, heads)),
+        list(map(units.__getitem__, capacities)),
+        [not flag for flag in directed],
+        owners,
+    ).where(is_link)
+    feeds = [Arc(SOURCE, vertex[n], units[a], False, NEVER_FAILS) for n, a in sources.items()]
+    drains = [Arc(vertex[n], SINK, units[a], False, NEVER_FAILS) for n, a in sinks.items()]
+    arcs = arcs + (feeds + drains)
     if shrink:
         # Before nodes are split, while a dead end still hangs from a single vertex.
         arcs = useful_arcs(arcs)
@@ -143,9 +147,9 @@ def _arcs(
         return arcs
 
     # A node becomes an arc from where its links come in to where they go out.
-    nodes = [(number(part.tail), i) for i, part in enumerate(components) if part.is_node]
+    nodes = [(vertex[name], index) for name, index in limiting.items()]
     outlet = {inlet: -inlet for inlet, _ in nodes}
-    split = [Arc(v, outlet[v], units[components[i].capacity], False, owner(i)) for v, i in nodes]
+    split = [Arc(v, outlet[v], units[capacities[i]], False, owners[i]) for v, i in nodes]
     for arc in arcs:
         tail, head, capacity, two_way, component = arc
         if tail not in outlet and head not in outlet:

@@ -7,12 +7,14 @@ holds at most one of these.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import repeat
 from typing import NamedTuple
 
+from mdcs._model.columnar import fields, records
 from mdcs._model.network import Level, Node
 from mdcs._numbers import spelled
 
@@ -76,6 +78,12 @@ def events_of(part: Component) -> list[Event]:
         return []
     levels = part.levels or [Level(_NOTHING, part.failure_probability)]
     return [Event(part, *level) for level in levels]
+
+
+def failures_of(parts: Sequence[Component]) -> list[Event]:
+    """The one event of each of these, which have no levels and can fail."""
+    (probabilities,) = fields(Component, parts, "failure_probability")
+    return list(records(Event, parts, repeat(_NOTHING), probabilities))
 
 
 @dataclass(frozen=True, eq=False)

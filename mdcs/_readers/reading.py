@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import gc
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,6 +11,7 @@ from typing import Any
 from mdcs._errors import InputError, quoted, require_choice, suggestion, warn
 from mdcs._files import FilePath
 from mdcs._model.account import Account
+from mdcs._model.columnar import no_collections
 from mdcs._model.network import Network
 from mdcs._model.posing import to_positive
 from mdcs._numbers import Number
@@ -127,7 +126,7 @@ def read_network(
     is_one_of_several = len(files) > 1 or components is not None
     options = replace(options, velocity=speed, is_one_of_several=is_one_of_several)
     account = Account()
-    with _no_collections():
+    with no_collections():
         stems, parts = _parts(files, options, format, account, components is not None)
         if speed and "epanet" not in account.formats:
             raise InputError("--velocity is only for EPANET files. Leave it out.")
@@ -223,15 +222,3 @@ def _require_found(chosen: Mapping[str, str], account: Account) -> None:
         used = [*account.used.get(role, ()), *account.used.get(f"component {role}", ())]
         if role != "groups" and key(name) not in map(key, used):
             raise InputError(f"None of the tables has a column {quoted(name)}. Check its spelling.")
-
-
-@contextmanager
-def _no_collections() -> Iterator[None]:
-    """Rows hold no cycles, and scanning millions of them again and again doubles the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

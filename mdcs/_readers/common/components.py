@@ -17,6 +17,7 @@ class ComponentFinder:
 
     def __init__(self, network: Network) -> None:
         self._network = network
+        network._links = list(network._links)  # which are changed one by one
         self._nodes = NodeFinder(network)
         self._places = {
             link.id: (links, place)

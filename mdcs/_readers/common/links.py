@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from itertools import compress, repeat
+from collections.abc import Sequence
 from operator import not_
 
 from mdcs._errors import InputError, quoted
+from mdcs._model.columnar import Columns, Numbered
 from mdcs._model.network import Link, Network
 from mdcs._numbers import counted
 from mdcs._readers.common import cells, columns, conventions
@@ -50,31 +51,33 @@ def network_of(table: Table, options: ReadOptions) -> Network:
         for row in (row for row, way in enumerate(ways) if way is Way.BACKWARD):
             tails[row], heads[row] = heads[row], tails[row]
 
-    place = f"{table.source}, {table.row_word} "
-    links = map(
+    count, flags = len(ids), table.flags(table.find("can_fail", chosen), "can_fail")
+    directed = {None: options.directed} | {way: way is not Way.BOTH for way in Way}
+    links = Columns(
         Link,
         ids,
         tails,
         heads,
         capacities,
-        [options.directed if way is None else way is not Way.BOTH for way in ways],
-        [flag is not False for flag in table.flags(table.find("can_fail", chosen), "can_fail")],
+        list(map(directed.__getitem__, ways)),
+        [flag is not False for flag in flags],
         failure_probabilities(table, chosen),
-        [f"{place}{line}" for line in table.lines],
-        repeat("link"),
-        repeat(None),
-        repeat(()),
+        Numbered(f"{table.source}, {table.row_word} ", table.lines),
+        ["link"] * count,
+        [None] * count,
+        [()] * count,
         table.labels(chosen, (*ends, id_column, column)),
     )
     in_service = [flag is not False for flag in service_flags(table, options, ends, ids)]
-    rows, spares = list(links), {}
-    if probability is None:
-        kept = list(compress(rows, in_service))
-        spares = {link.id: link for link in compress(rows, map(not_, in_service))}
-    else:
-        kept = merged_rows(table, probability, rows, in_service)
-    for name in compress(ids, map(not_, in_service)):
-        table.account.skipped |= {name, f"{table.stem}:{name}"}
+    skipped = [] if all(in_service) else list(links.where(list(map(not_, in_service))))
+    spares = {link.id: link for link in skipped if probability is None}
+    kept = (
+        links.where(in_service)
+        if probability is None
+        else merged_rows(table, probability, list(links), in_service)
+    )
+    for link in skipped:
+        table.account.skipped |= {link.id, f"{table.stem}:{link.id}"}
     members = (name if is_kept else None for name, is_kept in zip(ids, in_service, strict=True))
     groups = column_groups(table, chosen, members)
     for other in columns.capacity_candidates(table.header) if doubt else ():
@@ -90,7 +93,7 @@ def network_of(table: Table, options: ReadOptions) -> Network:
     )
 
 
-def row_ids(table: Table) -> list[str]:
+def row_ids(table: Table) -> Sequence[str]:
     """The id that `network_of` has given each row."""
     column = table.header.index(table.used["id"]) if "id" in table.used else None
     return _ids(table, column, has_levels=True)
@@ -102,7 +105,7 @@ def _id_column(table: Table, options: ReadOptions, ends: tuple[int, int]) -> int
         return None
     if "id" not in options.columns and columns.key(table.header[column]) in ("name", "link"):
         # A street's name is often shared by its links, and is then a description, not an id.
-        names = {row[column] for row in table.rows} - {""}
+        names = set(table.under(column)) - {""}
         if len(names) < len(table.rows) and not _names_levels(table, options, column, ends):
             table.remark("links are numbered, as their names are not unique")
             return None
@@ -121,9 +124,9 @@ def _names_levels(table: Table, options: ReadOptions, column: int, ends: tuple[i
     return ("",) not in names and len(links) == len(names) and len(levels) == len(table.rows)
 
 
-def _ids(table: Table, column: int | None, has_levels: bool) -> list[str]:
+def _ids(table: Table, column: int | None, has_levels: bool) -> Sequence[str]:
     if column is None:
-        return list(map(str, range(1, len(table.rows) + 1)))
+        return Numbered("", range(1, len(table.rows) + 1))
     ids = table.filled_names(column, "id")
     if not has_levels:
         table.require_distinct(ids)
@@ -131,7 +134,7 @@ def _ids(table: Table, column: int | None, has_levels: bool) -> list[str]:
 
 
 def service_flags(
-    table: Table, options: ReadOptions, taken: tuple[int, ...], ids: list[str]
+    table: Table, options: ReadOptions, taken: tuple[int, ...], ids: Sequence[str]
 ) -> list[bool | None]:
     """A link is out of service if any of the columns that can say so does. None if none says."""
     if "in_service" in options.columns:

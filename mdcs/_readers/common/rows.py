@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from operator import methodcaller
 
 from mdcs._errors import InputError, quoted
@@ -26,8 +26,12 @@ def under_header(
     rows: Iterable[NumberedRow],
     is_header: HeaderTest,
     is_sheet: bool = False,
+    at_once: Callable[[int, list[str]], Sequence[Sequence[str]] | None] | None = None,
 ) -> Table | None:
-    """The table that begins at the first header, without empty rows."""
+    """The table that begins at the first header, without empty rows.
+
+    `at_once` gives all the rows under a header on some line, unless one needs a closer look.
+    """
     filled = _filled(rows, is_sheet)
     above: list[list[str]] = []
     for line, header in islice(filled, HEADER_ROWS):
@@ -35,9 +39,12 @@ def under_header(
             above.append(header)
             continue
         table = Table(source, stem, account, header, [], [], "row" if is_sheet else "line")
-        _fill(table, filled, is_sheet)
+        if regular := at_once and at_once(line, header):
+            table.rows, table.lines = regular, range(line + 1, line + 1 + len(regular))
+        else:
+            _fill(table, filled, is_sheet)
         like_rows = [row for row in above if _is_like_a_row(row, header)]
-        if _is_a_link(header, table.rows + like_rows, bool(like_rows)):
+        if _is_a_link(header, chain(table.rows, like_rows), bool(like_rows)):
             return None
         if _may_be_a_link(header, table.rows):
             table.doubt(
@@ -50,7 +57,8 @@ def under_header(
             table.doubt(f"skipped {counted(len(like_rows), 'row')} above the header.")
         elif above:
             table.remark(f"skipped what stands above the header, line {line}")
-        _drop_comments(table)
+        if not regular:
+            _drop_comments(table)
         return table
     return None
 
@@ -67,7 +75,7 @@ def _is_like_a_row(row: list[str], header: list[str]) -> bool:
     return sum(map(bool, row)) == sum(map(bool, header)) > 1 and not row[0].startswith("#")
 
 
-def _is_a_link(header: list[str], others: list[list[str]], has_rows_above: bool) -> bool:
+def _is_a_link(header: list[str], others: Iterable[Sequence[str]], has_rows_above: bool) -> bool:
     """In a table with no header, a link from `source` to `sink` looks like one."""
     ends = columns.ends(header, {})
     if ends is None or not (has_rows_above or any(map(cells.is_number, header))):
@@ -75,7 +83,7 @@ def _is_a_link(header: list[str], others: list[list[str]], has_rows_above: bool)
     return any(row[end] == header[end] for row in others for end in ends if end < len(row))
 
 
-def _may_be_a_link(header: list[str], rows: list[list[str]]) -> bool:
+def _may_be_a_link(header: list[str], rows: Sequence[Sequence[str]]) -> bool:
     """With no other known name in it, only the nodes tell against a header `source,sink`."""
     ends = columns.ends(header, {})
     if ends is None or any(map(columns.is_harmless, header)) or columns.capacity_candidates(header):
@@ -93,7 +101,7 @@ def _lift_units(table: Table) -> None:
             if unit in stated and unit != columns.unit(table.header[column]):
                 table.header[column] += f" ({unit})"
         table.remark(f"{table.row_word} {table.lines[0]} gives the units")
-        del table.rows[0], table.lines[0]
+        table.rows, table.lines = table.rows[1:], table.lines[1:]
 
 
 def _drop_footnotes(table: Table) -> None:
@@ -105,7 +113,7 @@ def _drop_footnotes(table: Table) -> None:
     if is_apart and columns.ends(table.header, {}):
         for row in table.rows[end:]:
             _pass_over_remark(table, max(row))
-        del table.rows[end:], table.lines[end:]
+        table.rows, table.lines = table.rows[:end], table.lines[:end]
 
 
 def _fill(table: Table, rows: Iterable[NumberedRow], is_sheet: bool) -> None:
@@ -114,6 +122,9 @@ def _fill(table: Table, rows: Iterable[NumberedRow], is_sheet: bool) -> None:
         header.pop()
     width = len(header)
     named = [column for column, name in enumerate(header) if name] if "" in header else []
+    kept: list[list[str]] = []
+    lines: list[int] = []
+    table.rows, table.lines = kept, lines
     restart = 0  # the number of rows above the last repeat of the header
     for line, row in rows:
         is_comment = "#" in row[0] and row[0][0] == "#" and row[0] not in cells.SPOILED
@@ -140,8 +151,8 @@ def _fill(table: Table, rows: Iterable[NumberedRow], is_sheet: bool) -> None:
                 f"{table.source}, line {line}: skipped a repeat of the header"
             )
         else:
-            table.rows.append(row)
-            table.lines.append(line)
+            kept.append(row)
+            lines.append(line)
             if len(table.rows) > MAX_ROWS:
                 raise InputError(
                     f"{table.source}: it has over {MAX_ROWS:,} rows. Use a part of it."
@@ -165,8 +176,8 @@ def _drop_comments(table: Table) -> None:
     """A row that starts with # is commented out, unless that is how the table names things."""
     marked = [
         place
-        for place, row in enumerate(table.rows)
-        if "#" in row[0] and row[0][0] == "#" and row[0] not in cells.SPOILED
+        for place, text in enumerate(table.under(0))
+        if "#" in text and text[0] == "#" and text not in cells.SPOILED
     ]
     if not marked:
         return

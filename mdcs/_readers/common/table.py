@@ -11,11 +11,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
-from operator import itemgetter
 from typing import TypeVar
 
 from mdcs._errors import InputError, listed, quoted
 from mdcs._model.account import Account
+from mdcs._model.columnar import column as cells_under
+from mdcs._model.columnar import distinct
 from mdcs._readers.common import cells, columns, conventions
 
 T = TypeVar("T")
@@ -30,8 +31,8 @@ class Table:
     stem: str
     account: Account
     header: list[str]
-    rows: list[list[str]]
-    lines: list[int]
+    rows: Sequence[Sequence[str]]
+    lines: Sequence[int]
     row_word: str = "line"
     decimal_mark: str | None = None  # None: to be told from the cells
     likely_mark: str | None = None  # what to assume where the cells do not tell
@@ -67,14 +68,20 @@ class Table:
             return column
         return columns.usual(self.header, names or conventions.NAMES[role])
 
+    def under(self, column: int) -> Sequence[str]:
+        return cells_under(self.rows, column)
+
+    def different(self, column: int) -> dict[str, None]:
+        return distinct(self.under(column))
+
     def spellings(self, column: int) -> set[str]:
         """The different things that a column's cells say. Looking does not count as using."""
-        return {row[column] for row in self.rows} - cells.BLANKS
+        return self.different(column).keys() - cells.BLANKS
 
     def texts(self, column: int, role: str) -> list[str]:
         self.used[role] = self.header[column]
         self._read.add(column)
-        return list(map(itemgetter(column), self.rows))
+        return list(self.under(column))
 
     def names(self, column: int, role: str) -> list[str]:
         self._name_columns.add(column)
@@ -105,7 +112,7 @@ class Table:
         if "label" in chosen or not may_be_more:
             self.texts(column, "label")
         empty = cells.BLANKS | cells.SPOILED
-        return [None if row[column] in empty else str(row[column]) for row in self.rows]
+        return [None if text in empty else str(text) for text in self.under(column)]
 
     def require_distinct(self, ids: Sequence[str]) -> None:
         if len(set(ids)) == len(ids):
@@ -144,7 +151,7 @@ class Table:
         if column is None:
             return [None] * len(self.rows)
         texts = self.texts(column, role)
-        values: dict[str, T | None] = dict.fromkeys(texts)  # each spelling is converted once
+        values: dict[str, T | None] = dict(distinct(texts))  # each spelling is converted once
         what = "the " + role.replace("_", " ")
         for text in values:
             if text == cells.NOT_AVAILABLE:
@@ -210,9 +217,7 @@ class Table:
         if column == 0 and columns.key(name) in ("", "unnamed0"):
             return True
         neutral = conventions.NEUTRAL.get(columns.key(name), frozenset())
-        return all(
-            row[column] in cells.BLANKS or row[column].lower() in neutral for row in self.rows
-        )
+        return all(text in cells.BLANKS or text.lower() in neutral for text in self.under(column))
 
     def _spoiled(self, column: int, text: str) -> InputError:
         place = self.where([row[column] for row in self.rows].index(text))
@@ -242,7 +247,7 @@ class Table:
     @cached_property
     def _marks_shown(self) -> set[str]:
         others = [i for i in range(len(self.header)) if i not in self._name_columns]
-        texts = {row[i] for row in self.rows for i in others}
+        texts = {text for i in others for text in self.under(i)}
         marks = cells.marks_shown(
             cells.split_unit(text)[0] for text in texts if not isinstance(text, cells.TypedNumber)
         )

@@ -6,11 +6,15 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from operator import eq
+from itertools import compress, repeat
+from operator import eq, not_
+from random import Random
 
 from mdcs._errors import quoted
+from mdcs._model.columnar import fields
 from mdcs._model.network import Link
 
+_PROBES = 1000
 _SHORTEST_REPEAT = 3  # fewer equal rows are likely to be parallel circuits
 _TYPOGRAPHY = str.maketrans("\u2010\u2012\u2013\u2014\u2212\u2018\u2019", "-----''", "\ufe0f\u034f")
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0*)?")
@@ -18,6 +22,12 @@ _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0*)?")
 
 def similar_names(names: Iterable[str], what: str = "nodes") -> Iterator[str]:
     """A name typed once in another way silently splits a node or a group in two."""
+    names = list(names)
+    whole = "".join(names)
+    if whole.isascii() and whole.isalnum():  # only case and leading zeros can differ
+        bare = map(str.lstrip, map(str.lower, names), repeat("0"))
+        if len(set(bare)) == len(names):
+            return
     first: dict[str, str] = {}
     pairs = [
         (twin, name) for name in names if (twin := first.setdefault(_bare(name), name)) != name
@@ -40,17 +50,27 @@ def _bare(name: str) -> str:
 
 def reversed_links(links: Sequence[Link], can_be_directed: bool) -> Iterator[str]:
     """A list of both directions, read as two-way links, doubles every capacity."""
-    two_way = [link for link in links if not link.directed]
-    tails, heads = [link.tail for link in two_way], [link.head for link in two_way]
+    tails, heads, directed = fields(Link, links, "tail head directed")
+    if any(directed):
+        tails, heads = (list(compress(ends, map(not_, directed))) for ends in (tails, heads))
+    if len(tails) > _PROBES and _are_few_reversed(tails, heads):
+        return
     pairs = set(zip(tails, heads, strict=True))
     loops = sum(map(eq, tails, heads))
     count = sum(map(pairs.__contains__, zip(heads, tails, strict=True))) - loops
-    if 2 * count > len(two_way):
+    if 2 * count > len(tails):
         remedy = "pass --directed" if can_be_directed else "mark them as directed"
         yield (
-            f"{count:,} of the {len(two_way):,} two-way links are also listed the other way round, "
+            f"{count:,} of the {len(tails):,} two-way links are also listed the other way round, "
             f"and count twice. If each is one direction, {remedy}."
         )
+
+
+def _are_few_reversed(tails: Sequence[str], heads: Sequence[str]) -> bool:
+    """Where over half are, the chance that under a quarter of the probes are is below 1e-50."""
+    probes = [(heads[row], tails[row]) for row in Random(0).sample(range(len(tails)), _PROBES)]
+    found = set(probes).intersection(zip(tails, heads, strict=True))
+    return 4 * sum(map(found.__contains__, probes)) < _PROBES
 
 
 def repeated_table(parts: Sequence[Sequence[Link]]) -> Iterator[str]:
@@ -79,6 +99,6 @@ def _mostly_overlap(first: Sequence[Link], second: Sequence[Link]) -> bool:
 def _have_the_same_ends(first: Sequence[Link], second: Sequence[Link]) -> bool:
     if len(first) != len(second) or len(first) < _SHORTEST_REPEAT:
         return False
-    if not any(link[1:3] == first[0][1:3] for link in second):
+    if first[0][1:3] not in zip(*fields(Link, second, "tail head"), strict=True):
         return False
     return Counter(link[1:3] for link in first) == Counter(link[1:3] for link in second)

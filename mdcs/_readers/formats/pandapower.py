@@ -155,7 +155,8 @@ def _rate_in_mva(lines: Table, voltage_of: dict[str, str]) -> None:
     """S = √3 · U · I, so that lines and transformers are in one unit."""
     current, start = _column(lines, "maxi"), _column(lines, "frombus")
     currents = lines.numbers(current, "capacity", to_amount)
-    for place, (row, amount) in enumerate(zip(lines.rows, currents, strict=True)):
+    lines.rows = rows = list(map(list, lines.rows))
+    for place, (row, amount) in enumerate(zip(rows, currents, strict=True)):
         if amount is not None:
             what = f"{lines.where(place)}: the voltage of bus {row[start]}"
             product = _DIGITS.multiply(amount, to_amount(voltage_of.get(row[start]), what))

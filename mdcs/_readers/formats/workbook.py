@@ -124,11 +124,12 @@ def _fill_merged(table: Table, xml: bytes) -> None:
     """A cell that is merged downwards shows its value in each of its rows."""
     from openpyxl.utils import column_index_from_string
 
+    table.rows = rows = list(map(list, table.rows))
     for letters, top, bottom in _MERGED.findall(xml):
         column = column_index_from_string(letters.decode()) - 1
         first, end = bisect_left(table.lines, int(top)), bisect_right(table.lines, int(bottom))
         if column < len(table.header) and end - first > 1:
-            for row in table.rows[first + 1 : end]:
+            for row in rows[first + 1 : end]:
                 row[column] = table.rows[first][column]
             if not columns.is_harmless(name := table.header[column]):
                 table.doubt(f"merged cells under {quoted(name)} hold for each of their rows.")

@@ -1,0 +1,1 @@
+"""Preparing a network for the engines."""

@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+
+def between(tails: Sequence[int], heads: Sequence[int], two_way: Sequence[bool]) -> list[bool]: ...
+def blocks(
+    tails: Sequence[int], heads: Sequence[int]
+) -> list[tuple[tuple[int, int], list[int]]]: ...
