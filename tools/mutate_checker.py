@@ -24,14 +24,16 @@ from typing import NoReturn
 ROOT = Path(__file__).resolve().parent.parent
 sys.path[:0] = [str(ROOT / "solver"), str(ROOT / "tests"), str(ROOT / "tests" / "solver")]
 
-# The trusted files, each after those that it imports. The first six check a certificate.
-MODULES = ["schema", "instance", "formula", "completeness", "witnesses", "certificate"]
-MODULES += ["flows", "sat", "definition", "gadget", "theorem", "judging"]
+# The trusted files, each after those that it imports. The first eight check a certificate.
+MODULES = ["schema", "instance", "formula", "completeness", "witnesses", "case", "cases"]
+MODULES += ["certificate", "flows", "sat", "definition", "gadget", "theorem", "judging"]
 # These search for witnesses that are checked afterwards, or word a fault that is already certain.
 UNTRUSTED = {"_Pool", "_WitnessFinder", "_shrunk", "flow_of", "load", "repaired"}
-UNTRUSTED |= {"broken_by", "_label", "surplus"}
-SECONDS, BYTES = 2, 2 << 30  # of processor time and memory, for a mutant that never ends
-SUITES = ["test_checker", "test_checker_events"]
+UNTRUSTED |= {"broken_by", "label", "surplus"}
+SECONDS, BYTES = 2, 2 << 30  # of processor time for each test, and of memory, as mutants may loop
+# These are never mutated, but must be loaded again to see the mutants that they import.
+SEARCHES = ["gathering", "splitting"]
+SUITES = ["test_checker", "test_checker_events", "test_checker_cases"]
 SURVIVED = 255
 SWAPS = {
     ast.Lt: (ast.LtE, ast.GtE),
@@ -139,12 +141,15 @@ def run_tests(codes: dict[str, CodeType], first: str, tests: list[Callable[[], N
     """In the fork. Its exit status is the place of the first test that fails."""
     place = 0
     try:
-        signal.setitimer(signal.ITIMER_PROF, SECONDS)
         if sys.platform == "linux":
             resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
-        for name in MODULES[MODULES.index(first) :]:
+        signal.setitimer(signal.ITIMER_PROF, SECONDS)
+        place_of_searches = MODULES.index("cases") + 1
+        names = [*MODULES[:place_of_searches], *SEARCHES, *MODULES[place_of_searches:]]
+        for name in names[names.index(first) :]:
             exec(codes[name], vars(sys.modules[f"mdcs_solver.{name}"]))
         for test in tests:
+            signal.setitimer(signal.ITIMER_PROF, SECONDS)
             test()
             place += 1
         place = SURVIVED
@@ -166,7 +171,8 @@ def main(chosen: list[str]) -> int:
     suite = {k: v for name in SUITES for k, v in vars(importlib.import_module(name)).items()}
     tests = [test for name, test in suite.items() if name.startswith("test_")]
     harmless = tomllib.loads(Path(__file__).with_name("harmless_mutants.toml").read_text("utf-8"))
-    trees = {m: ast.parse((ROOT / f"solver/mdcs_solver/{m}.py").read_bytes()) for m in MODULES}
+    folder = ROOT / "solver" / "mdcs_solver"
+    trees = {m: ast.parse((folder / f"{m}.py").read_bytes()) for m in MODULES + SEARCHES}
     codes = {name: compile(tree, name, "exec") for name, tree in trees.items()}
     if not survives(codes, MODULES[0], tests):
         sys.exit("The checker's tests fail with no mutation. Mend that first.")

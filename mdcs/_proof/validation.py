@@ -15,11 +15,12 @@ from mdcs._errors import InputError, LimitError, require_choice, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._limits import Limits, Progress
 from mdcs._model.gadget import with_gadgets
-from mdcs._model.problem import Problem, system_of
+from mdcs._model.problem import Problem, plain_data, system_of
 from mdcs._model.reduction import reduce_problem
 from mdcs._numbers import EXACT, counted, spelled
 from mdcs._paper.algorithms import minimal_d_cut_sets
 from mdcs._paper.minimal_cuts import minimal_cuts
+from mdcs._proof import cut_by_cut
 from mdcs._proof.brute_force import brute_force
 from mdcs._proof.sharing import shared
 from mdcs._proof.specimens import FAMILIES, WITH_GROUPS, Specimen, random_specimen
@@ -28,10 +29,15 @@ from mdcs._results.cut_sets import listing_of
 from mdcs._results.members import member_of
 from mdcs._solving import solve_within
 from mdcs._text import braces, document, format_rows, printable
+from mdcs_solver import definition, worker
 from mdcs_solver.gadget import WHY_NOT_GROUPS
-from mdcs_solver.instance import Member, id_of, spelling
+from mdcs_solver.instance import Instance, Member, id_of, spelling
 
 AS_PRINTED = "as-printed"
+_PAPER = "cuts"  # the engine that rests on Theorem 2
+_CUT_BY_CUT = "in Algorithms 1 and 2, "
+_BY_CASES = "in the proof by cases, "
+_CASES_ORDER = 3
 _SHARES = ("0.25", "0.6", "1")
 _SAVED = 5  # disagreements that are shrunk and saved; more would only repeat them
 
@@ -237,6 +243,10 @@ class _Judge:
                 if truth is not None and (odd := truth ^ set(map(frozenset, answer))):
                     sample = braces(min(sorted(map(spelling, members)) for members in odd))
                     return _Disagreement(engine, f"brute force and the oracles differ on {sample}.")
+                if message := self._by_cases(problem, answer):
+                    return _Disagreement(engine, message)
+            if found := self._cut_by_cut(problem):
+                return found
             case.sets += max(map(len, answers), default=0)
         except LimitError:
             case.undecided += 1
@@ -256,6 +266,26 @@ class _Judge:
             for events in (gadgets.events(failed) for _, failed in sets)
             if len(events) <= (problem.max_order or len(events))
         ]
+
+    def _by_cases(self, problem: Problem, answer: Sequence[Sequence[Member]]) -> str | None:
+        """`verify` keeps proofs by cases for large networks, so here they are asked for."""
+        order = min(problem.max_order or _CASES_ORDER, _CASES_ORDER)
+        posed, limits = Instance(plain_data(problem) | {"max_order": order}), self._limits()
+        claim = [posed.members(members) for members in answer if len(members) <= order]
+        for _, members, reason in definition.judge_by_cases(posed, claim, limits.poll)[0]:
+            return f"{_BY_CASES}{braces(map(spelling, members))} {reason}."
+        return None
+
+    def _cut_by_cut(self, problem: Problem) -> _Disagreement | None:
+        if system_of(problem).groups or not {AS_PRINTED, _PAPER} & set(self.engines):
+            return None
+        engine = AS_PRINTED if AS_PRINTED in self.engines else _PAPER
+        arguments = plain_data(problem), engine == AS_PRINTED
+        try:
+            message = worker.run(cut_by_cut.difference, arguments, self._limits().poll)
+        except worker.LostError as error:
+            raise LimitError(f"The oracle's process {error}.") from None
+        return _Disagreement(engine, f"{_CUT_BY_CUT}{message}") if message else None
 
     def _limits(self) -> Limits:
         return Limits(time_limit=self.time_limit)
@@ -302,7 +332,7 @@ def _reported(
     if folder is not None:
         judge = replace(judge, engines=[found.engine])
         specimen, found = _shrunk(judge, specimen, found)
-        reproduce = _saved(judge, specimen, found.engine, Path(folder))
+        reproduce = _saved(judge, specimen, found, Path(folder))
     return {"network": specimen.name, **found._asdict(), "reproduce": reproduce}
 
 
@@ -318,11 +348,15 @@ def _shrunk(
             return specimen, found
 
 
-def _saved(judge: _Judge, specimen: Specimen, engine: str, folder: Path) -> str:
+def _saved(judge: _Judge, specimen: Specimen, found: _Disagreement, folder: Path) -> str:
+    engine = found.engine
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{Path(specimen.name).name}.csv"
     command = f"mdcs verify {specimen.save(path)} --oracle {_oracles(specimen.problem())}"
-    if engine == AS_PRINTED:
+    if found.message.startswith((_CUT_BY_CUT, _BY_CASES)):  # `verify` makes neither comparison
+        as_printed = " --as-printed" if engine == AS_PRINTED else ""
+        command = f"mdcs validate {specimen.save(path)}{as_printed}"
+    elif engine == AS_PRINTED:
         rows = [
             {
                 "components": list(map(id_of, members)),

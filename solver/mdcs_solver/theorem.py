@@ -94,19 +94,19 @@ def judge(
 ) -> list[Fault]:
     formal = dict(formal_faults(instance, claim))
     unmatched = {members: None for place, members in enumerate(claim) if place not in formal}
-    conditions = _Conditions(instance, cuts)
+    conditions = Conditions(instance, cuts)
     missing: list[Fault] = []
     for k, cut in enumerate(cuts):
         for members in conditions.models(k, poll):
             if members in unmatched:
                 del unmatched[members]
             elif len(missing) < MOST_MISSING:
-                reason = f"is missing: it meets Conditions 1 to 3 in {_label(instance, k, cut)}"
+                reason = f"is missing: it meets Conditions 1 to 3 in {label(instance, k, cut)}"
                 missing.append(instance.fault("missing", members, reason))
     return [*formal.values(), *map(conditions.broken_by, unmatched), *missing]
 
 
-class _Conditions:
+class Conditions:
     def __init__(self, instance: Instance, cuts: Sequence[Members]) -> None:
         self._instance, self._cuts = instance, cuts
         self._weights = {arc.element: arc.weight for arc in instance.arcs}
@@ -150,23 +150,23 @@ class _Conditions:
         if not homes:
             return instance.fault(kind, members, "lies in no minimal cut, against Theorem 1")
         k = next((k for k in homes if k in short), homes[0])
-        label = _label(instance, k, cuts[k])
+        where = label(instance, k, cuts[k])
         if k not in short:
-            reason = f"breaks Condition 1 in {label}: the rest of the cut carries the demand"
+            reason = f"breaks Condition 1 in {where}: the rest of the cut carries the demand"
         elif short[0] < k:
-            earlier = _label(instance, short[0], cuts[short[0]])
-            reason = f"breaks Condition 3 in {label}: it brings {earlier} below the demand"
+            earlier = label(instance, short[0], cuts[short[0]])
+            reason = f"breaks Condition 3 in {where}: it brings {earlier} below the demand"
         else:
             # Links that tie are capped at the demand, and of those the innermost is first.
             least = min(sorted(members), key=self._weights.__getitem__)
-            reason = f"breaks Condition 2 in {label}: {instance.surplus(least)}"
+            reason = f"breaks Condition 2 in {where}: {instance.surplus(least)}"
         return instance.fault(kind, members, reason)
 
     def _phi(self, elements: Members) -> int:
         return sum(self._weights[element] for element in elements)
 
 
-def _label(instance: Instance, k: int, cut: Members) -> str:
+def label(instance: Instance, k: int, cut: Members) -> str:
     return f"C{k + 1} = {{{', '.join(map(instance.name, sorted(cut)))}}}"
 
 

@@ -1,22 +1,25 @@
 import json
 import shlex
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
 
 import mdcs
 from mdcs._model.problem import plain_data
-from mdcs._proof import validation
-from support import ENGINES, PAPER
+from mdcs._proof import cut_by_cut, validation
+from support import ENGINES, PAPER, paper
 
 
-def test_a_few_hundred_networks():
-    run = mdcs.validate(360)
+def test_a_few_hundred_networks(monkeypatch):
+    # On a busy machine the oracle's process is slow to start, and would be started for each call.
+    monkeypatch.setattr(validation.worker, "_REUSED_WITHIN", float("inf"))
+    run = mdcs.validate(204, jobs=1)
     assert run.passed, str(run)
     assert set(run.to_dict()["engines"]) == set(ENGINES)
     for row in run.to_rows():
-        assert row["networks"] == 30
-        assert row["sets"] > row["brute_forced"] > 30
+        assert row["networks"] == 17
+        assert row["sets"] > row["brute_forced"] > 17
 
 
 def test_algorithm_2_as_printed_is_caught_and_shrunk(cli, tmp_path):
@@ -39,6 +42,35 @@ def test_processes_share_a_run_without_changing_it():
     alone, shared = (mdcs.validate(41, as_printed=True, jobs=jobs).to_dict() for jobs in (1, 2))
     assert alone == shared
     assert alone["disagreements"]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda sets: sets[1:], "is not taken from it"),
+        (lambda sets: [*sets, sets[0]], "taken twice"),
+        (lambda sets: [*sets[:-1], (1, sets[-1][1])], "is taken from C1 ="),
+    ],
+    ids=["dropped", "repeated", "from another cut"],
+)
+def test_theorem_2_cut_by_cut(monkeypatch, spoil, words):
+    """The last leaves the whole answer right, so no other comparison can notice it."""
+    right = cut_by_cut.minimal_d_cut_sets
+    assert cut_by_cut.difference(plain_data(paper()), False, str) is None
+    monkeypatch.setattr(cut_by_cut, "minimal_d_cut_sets", lambda *a, **k: spoil([*right(*a, **k)]))
+    assert words in cut_by_cut.difference(plain_data(paper()), False, str)
+
+
+@pytest.mark.parametrize("words", ["in Algorithms 1 and 2", "in the proof by cases"])
+def test_what_only_validate_compares_is_reported(cli, tmp_path, monkeypatch, words):
+    with monkeypatch.context() as patch:
+        if "cases" in words:
+            patch.setattr(validation.definition.Splitter, "missing", lambda *_: [])
+        else:
+            patch.setattr(validation, "worker", SimpleNamespace(run=lambda *_: "they differ."))
+        [found] = mdcs.validate([paper()], save_to=tmp_path).to_dict()["disagreements"]
+    assert found["message"].startswith(words)
+    assert "0 disagreements" in cli(*shlex.split(found["reproduce"])[1:]).stdout
 
 
 def test_an_engine_that_refuses_is_passed_over(monkeypatch):

@@ -35,6 +35,7 @@ def test_results(version, sets, demand):
         ("1/certificate-mixed", 10),
         ("2/certificate", 9),
         ("2/certificate-levels", 4),
+        ("3/certificate", 9),
     ],
 )
 def test_certificates(name, count):
