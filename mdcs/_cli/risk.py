@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 import click
 
 import mdcs
@@ -16,7 +18,7 @@ from mdcs._cli.options import (
     spare_inputs,
     writable,
 )
-from mdcs._errors import LimitError
+from mdcs._errors import InputError, LimitError
 from mdcs._limits import Limits
 from mdcs._model.problem import notes_of
 from mdcs._results.cut_sets import CutSets
@@ -38,6 +40,7 @@ result_option = click.option(
     "--estimate", is_flag=True, help="Stop once a sampled estimate is within the tolerance."
 )
 @click.option("--distribution", is_flag=True, help="Add the distribution of the maximum flow.")
+@click.option("--verify", is_flag=True, help="Confirm the exact figure with the diagram oracle.")
 @click.option(
     "--engine",
     type=click.Choice(ENGINES),
@@ -53,6 +56,7 @@ def reliability(
     sets: int,
     estimate: bool,
     distribution: bool,
+    verify: bool,
     engine: str,
     limits: Limits,
     format: str,
@@ -67,13 +71,29 @@ def reliability(
     Example:
       mdcs reliability examples/malinowski.csv -s s -t t -d 10 --failure-probability 0.1
     """
+    if verify and (engine == "search" or estimate):
+        flag = "--estimate" if estimate else "--engine search"
+        raise InputError(f"--verify confirms an exact figure, so {flag} does not apply. Drop one.")
+    engine = "diagram" if verify else engine
     if engine != "diagram" and not distribution:
         limits.time_limit = limits.time_limit or DEFAULT_SECONDS
     subject = _saved(question, result, limits) if result else question.problem()
     risk = reliability_within(subject, limits, tolerance, sets, engine, distribution, estimate)
-    console.emit_result(
-        format, output, risk.to_dict(), f"{risk}\n", risk.distribution or risk.to_rows()
-    )
+    content, text, rows = risk.to_dict(), f"{risk}\n", risk.distribution or risk.to_rows()
+    if verify:
+        from mdcs._proof.unreliability import confirm
+
+        try:
+            verdict = confirm(risk.problem, risk.unreliability_upper, limits)
+        except LimitError:
+            console.emit_result(format, output, content | {"verified": None}, text, rows)
+            raise
+        content, text = content | verdict.to_dict(), f"{text}\n{verdict}\n"
+    console.emit_result(format, output, content, text, rows)
+    if verify and format not in ("table", "json"):
+        console.notice(str(verdict))
+    if verify and not verdict.verified:
+        sys.exit(console.WRONG_ANSWER)
     if risk._stopped_by:
         raise LimitError(
             f"{risk._stopped_by} The bounds hold; raise --time-limit to tighten them."

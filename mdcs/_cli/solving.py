@@ -20,6 +20,7 @@ from mdcs._cli.options import (
 from mdcs._errors import InputError, require_count
 from mdcs._limits import Limits
 from mdcs._model.problem import system_of
+from mdcs._results import diagram_file
 from mdcs._results.cut_sets import listing_of
 from mdcs._results.headroom import factor_text
 from mdcs._results.ranking import SORTS
@@ -46,7 +47,7 @@ _PARTIAL_ROWS = 250_000
 )
 @engine_option
 @limit_options
-@output_options(*ALL_FORMATS)
+@output_options(*ALL_FORMATS, diagram_file.FORMAT)
 def solve(
     question: Question,
     count: bool,
@@ -68,6 +69,8 @@ def solve(
     require_count("--limit", limit, least=0)
     if count and vectors:
         raise InputError("--count lists no sets, so there are no --vectors. Give one of them.")
+    if format == diagram_file.FORMAT:
+        diagram_file.require_whole(limit, residual_flow, vectors, sort, count)
     cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
     on_terminal = output is None and sys.stdout.isatty()
     if on_terminal and limit is None and format == "table":
@@ -79,6 +82,10 @@ def solve(
         limits, limit = limits.with_grace(), most if limit is None else min(limit, most)
     if count:
         console.emit(counts_text(listing_of(cut_sets), format), output)
+    elif format == diagram_file.FORMAT:
+        console.clear_progress()
+        with console.reader_may_leave():
+            diagram_file.save_diagram(listing_of(cut_sets), output or sys.stdout.buffer, limits)
     else:
         console.clear_progress()
         if on_terminal:

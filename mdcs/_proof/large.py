@@ -16,9 +16,10 @@ from mdcs._model.reduction import reduce_problem
 from mdcs._results.diagrams import Unlisted, diagram_of, diagram_of_sets, family_of, sweep_of
 from mdcs._results.members import member_of
 from mdcs._results.statement import Statement
+from mdcs._text import braces
 from mdcs_solver import worker
 from mdcs_solver.diagram import Diagram
-from mdcs_solver.instance import Fault, Member
+from mdcs_solver.instance import Fault, Member, id_of, spelling
 
 if TYPE_CHECKING:
     from mdcs_solver.symbolic import Finding
@@ -69,6 +70,13 @@ def listed(problem: Problem, stated: Statement) -> Statement:
     rows = (row for n in family.counts for block in family.blocks(n) for row in rows_of(block, n))
     plain = Statement(**{each.name: getattr(stated, each.name) for each in fields(Statement)})
     plain.sets = [[members[event] for event in row] for row in rows]
+    # The readers of lists refuse this, and the other oracles rely on that.
+    for names in plain.sets if stated.diagram else ():
+        if len(set(map(id_of, names))) < len(names):
+            raise InputError(
+                f"The diagram's set {braces(map(spelling, names))} has two levels of one "
+                "component. Solve again."
+            )
     return plain
 
 

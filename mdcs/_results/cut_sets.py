@@ -14,6 +14,7 @@ from mdcs._limits import Limits
 from mdcs._model.problem import Problem, system_of
 from mdcs._model.reduction import Reduction
 from mdcs._numbers import counted
+from mdcs._results import diagram_file
 from mdcs._results.listing import Listing, rows_of
 from mdcs._results.naming import heading, node_name, some
 from mdcs._results.statement import Statement
@@ -154,8 +155,13 @@ class CutSets:
 
         ``jsonl`` and ``csv`` hold residual flows only on request; the others always do. `vectors`
         adds every component's capacity. ``sort="shortfall"`` puts an order's largest loss first.
+        ``diagram`` saves all the sets without listing them, for `read_result` and `verify`.
         """
-        save(self._listing, file, format, limit, residual_flow, Limits(), vectors, sort)
+        if format == diagram_file.FORMAT:
+            diagram_file.require_whole(limit, residual_flow, vectors, sort)
+            diagram_file.save_diagram(self._listing, file, Limits())
+        else:
+            save(self._listing, file, format, limit, residual_flow, Limits(), vectors, sort)
 
     def __repr__(self) -> str:
         state = "" if self.complete else ", incomplete"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from mdcs._engines.family import TupleFamily
+from mdcs._engines.family import Family, TupleFamily
 from mdcs._errors import InputError, MdcsError, quoted, warn
 from mdcs._files import FilePath
 from mdcs._model.account import Account
@@ -21,6 +21,8 @@ from mdcs._readers.common.document import Document
 from mdcs._readers.formats.delimited import numbered_rows
 from mdcs._results.appearance import with_appearance
 from mdcs._results.cut_sets import CutSets
+from mdcs._results.diagram_file import diagram_in
+from mdcs._results.diagrams import Unlisted, family_of
 from mdcs._results.members import Roster, member_of
 from mdcs._results.statement import Statement
 from mdcs._results.writers import INCOMPLETE
@@ -107,6 +109,9 @@ class Claim:
         if isinstance(self.result, dict):
             _note_totals(stated, self.result)
             stated.problem = self.problem if "problem" in self.result else None
+            if "diagram" in self.result:
+                diagram = diagram_in(self.result, known, self.document.name)
+                return Unlisted(**vars(stated), diagram=diagram)
         for place, names, order, residual_flow, levels, vector in self._entries(known, stated):
             try:
                 if not names:
@@ -202,12 +207,12 @@ class Claim:
 
 
 def read_result(file: FilePath) -> CutSets:
-    """Open a result that was saved as JSON, with its problem. Nothing is solved or verified.
+    """Open a result that was saved as JSON or as a diagram. Nothing is solved or verified.
 
     Parameters
     ----------
     file
-        Written by ``mdcs solve --format json`` or `CutSets.write`, of this or an earlier release.
+        Written by ``mdcs solve`` or `CutSets.write`, of this or an earlier release.
 
     Returns
     -------
@@ -234,11 +239,18 @@ def read_result(file: FilePath) -> CutSets:
     stated = claim.statement(Roster(problem))
     result = claim.result
     try:
-        sets = [[number[member] for member in members] for members in stated.sets]
-        if len(sets) != int(result["listed"]):
+        family: Family
+        if isinstance(stated, Unlisted) and stated.diagram:
+            events = [number[member] for member in stated.diagram.events]
+            family = family_of(stated.diagram, events, problem.max_order)
+            listed = result["count"]
+        else:
+            family = TupleFamily([number[member] for member in members] for members in stated.sets)
+            listed = result["listed"]
+        if sum(family.counts.values()) != int(listed):
             raise ValueError
-        reached = None if result["complete"] is True else _complete_to(result, sets)
-        cut_sets = CutSets(problem, reduction, TupleFamily(sets), str(result["engine"]), reached)
+        reached = None if result["complete"] is True else _complete_to(result, int(listed))
+        cut_sets = CutSets(problem, reduction, family, str(result["engine"]), reached)
     except MdcsError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
@@ -262,9 +274,9 @@ def _note_totals(stated: Statement, record: dict[str, Any]) -> None:
     stated.is_partial |= record.get("complete") is False
 
 
-def _complete_to(result: dict[str, Any], sets: list[list[int]]) -> int:
+def _complete_to(result: dict[str, Any], listed: int) -> int:
     """A list can be short because its run was stopped, or because it was cut at a limit."""
-    orders, listed = [], len(sets)
+    orders = []
     if result["complete_to_order"] is not None:
         orders.append(int(result["complete_to_order"]))
     for order, count in result["count_by_order"].items():

@@ -24,7 +24,7 @@ from oxidd.bdd import BDDManager
 from oxidd.util import BooleanOperator, DDMemoryError
 
 from mdcs_solver.diagram import Diagram
-from mdcs_solver.instance import SINK, SOURCE, Fault, Instance, Members, Poll
+from mdcs_solver.instance import SINK, SOURCE, Arc, Fault, Instance, Members, Poll
 from mdcs_solver.placing import places
 
 MOST_NAMED = 20  # faults of each kind
@@ -98,7 +98,7 @@ class _Functions:
             yield from islice(self._not_minimal(), MOST_NAMED)
 
         self.poll("proving that no set is missing")
-        gap = self.covered.imp_strict(self.short & self.small)
+        gap = self.covered.imp_strict(self.short & self._on_the_cut() & self.small)
         for _ in range(MOST_NAMED):
             if gap.satisfiable():
                 missing = self._shrunk(self._one(gap))
@@ -128,14 +128,13 @@ class _Functions:
         def at_most(bound: int) -> Function:
             return within[bisect_right(bounds, bound) - 1] if bound >= 0 else self.false
 
-        def turn(arc: tuple[int, int, int, int]) -> int:
-            own = [("event", e) for e in instance.events_on[arc[3]] if e in failing]
-            return max(self.place[key] for key in [("vertex", arc[0]), ("vertex", arc[1]), *own])
+        def turn(arc: Arc) -> int:
+            own = [("event", e) for e in instance.events_on[arc.element] if e in failing]
+            return max(map(self.place.__getitem__, [*own, *(("vertex", end) for end in arc[:2])]))
 
         for done, arc in enumerate(sorted(instance.arcs, key=turn, reverse=True)):
             self._step(f"stating the cuts: arc {done:,} of {len(instance.arcs):,}")
-            crosses = self.side[arc.tail] & ~self.side[arc.head]
-            ways = [(~crosses, 0), (self.true, arc.weight)]
+            ways = [(~self._crosses(arc), 0), (self.true, arc.weight)]
             ways += [
                 (self.var[event], instance.events[event].left)
                 for event in failing.intersection(instance.events_on[arc.element])
@@ -147,6 +146,17 @@ class _Functions:
                     steps.setdefault(fits, bound)
             bounds, within = list(steps.values()), list(steps)
         return within[-1] & self.side[SOURCE] & ~self.side[SINK]
+
+    def _on_the_cut(self) -> Function:
+        """Each event caps an arc of the cut. That holds of a minimal set and any short cut."""
+        cut = dict.fromkeys(self.var, self.false)
+        for arc in self.instance.arcs:
+            for event in cut.keys() & self.instance.events_on[arc.element]:
+                cut[event] |= self._crosses(arc)
+        return self._all(var.imp(cut[event]) for event, var in self.var.items())
+
+    def _crosses(self, arc: Arc) -> Function:
+        return self.side[arc.tail] & ~self.side[arc.head]
 
     def _at_most(self, order: int | None) -> Function:
         if order is None or order >= len(self.var):
