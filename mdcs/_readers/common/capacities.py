@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from mdcs import _units
 from mdcs._errors import InputError, listed, quoted
+from mdcs._model.columnar import distinct
 from mdcs._numbers import EXACT, INFINITY, nearest_decimal, to_amount, to_decimal
 from mdcs._readers.common import cells, columns, conventions
 from mdcs._readers.common.conventions import Way
@@ -133,9 +134,9 @@ def flow_amounts(table: Table, column: int | None, role: str, chosen: Mapping[st
             m and (m[0], unit if unit and m[1] == heading else m[1])
             for m, unit in zip(measures, stated, strict=True)
         ]
-    distinct = dict.fromkeys(measures)
+    different = distinct(measures)
     # Nothing and no limit are the same in every unit.
-    units = list(dict.fromkeys(m[1] for m in distinct if m and m[0] and m[0].is_finite()))
+    units = list(dict.fromkeys(m[1] for m in different if m and m[0] and m[0].is_finite()))
     units.sort(key=heading.__ne__)  # the heading's is the one that its reader expects
     if "" in units and units[1:]:
         row = next(r for r, m in enumerate(measures) if m and 0 < m[0] < INFINITY and not m[1])
@@ -154,7 +155,7 @@ def flow_amounts(table: Table, column: int | None, role: str, chosen: Mapping[st
             table.doubt(f"it states no unit, so {account.unit} is assumed.")
     if all(ratio == 1 for ratio in ratios.values()):
         return [m and m[0] for m in measures]
-    exact = {m: scaled_by(table, m[0], ratios.get(m[1], Fraction(1))) for m in distinct if m}
+    exact = {m: scaled_by(table, m[0], ratios.get(m[1], Fraction(1))) for m in different if m}
     return [m and exact[m] for m in measures]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 
 from mdcs._errors import InputError, quoted
 from mdcs._model.network import NODE_PREFIX, Network
@@ -59,7 +60,7 @@ class Graph:
         if declared:
             network._groups += close_nodes(nodes, options.columns, declared)
         for link in network._links if declared else ():
-            for end in {link.tail, link.head} - declared.keys():
+            for end in filterfalse(declared.__contains__, (link.tail, link.head)):
                 raise InputError(
                     f"{link.origin}: the link ends at {quoted(end)}, which is not among the "
                     "file's nodes. Add the node, or correct the link."

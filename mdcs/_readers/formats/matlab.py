@@ -26,6 +26,8 @@ _OPERATORS: dict[type, Callable[[Fraction, Fraction], Fraction]] = {
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
 }
+_ARITHMETIC = re.compile(r"[*/^()]|[+-] ")
+_SPACED = re.compile(r" ?([*/^]) ?| ([+-]) |(\() | (\))")
 _MAX_EXPRESSION = 200
 
 
@@ -59,7 +61,8 @@ def matrix_rows(body: str, line: int) -> Iterator[tuple[int, list[str]]]:
         for row in text.split(";"):
             row = " ".join(row.split())
             # Spaces part entries, except around an operator: [1 -2] has two and [1 - 2] has one.
-            row = re.sub(r" ?([*/^]) ?| ([+-]) |(\() | (\))", lambda match: match[0].strip(), row)
+            if _ARITHMETIC.search(row):
+                row = _SPACED.sub(lambda match: match[0].strip(), row)
             if entries := row.replace(",", " ").split():
                 yield line, entries
         line += 1 + text.count("\r")

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from itertools import filterfalse
 
 from mdcs._errors import InputError, quoted
 from mdcs._model.network import Link, Network, Node
@@ -116,7 +117,7 @@ def read(document: Document, options: ReadOptions) -> Network:
     buses = _add_buses(network, case)
 
     def in_service(line: int, status: Decimal, *ends: Decimal) -> bool:
-        for end in set(ends) - buses.keys():
+        for end in filterfalse(buses.__contains__, ends):
             raise document.error(line, f"there is no bus {spelled(end)}. Add it to mpc.bus.")
         return status > 0 and all(buses[end] for end in ends)
 
