@@ -9,9 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import dratify
-
-from mdcs_solver import cases, schema
+from mdcs_solver import cases, refutation, schema
 from mdcs_solver.completeness import Completeness
 from mdcs_solver.instance import Fault, Instance, Member, Members, Poll, id_of
 from mdcs_solver.witnesses import Witnesses, formal_faults, unsupported
@@ -139,14 +137,13 @@ def _proof_faults(folder: Path, seal: str, formula: Completeness, poll: Poll) ->
     # Only the rebuilt formula is used, but other checkers will be given the stored one.
     if _text(folder / "formula.cnf") != seal + rebuilt:
         return [Fault("bad_proof", (), "formula.cnf does not state this problem and claim")]
-    poll("checking the proof")
     try:
-        result = dratify.check_proof(dratify.parse_dimacs(rebuilt), _text(folder / "proof.drat"))
+        flaw = refutation.flaw(rebuilt, _text(folder / "proof.drat"), poll)
     except ValueError as error:
         return [Fault("bad_proof", (), f"proof.drat cannot be read: {error}")]
-    if result.ok and result.reached_empty:
+    if flaw is None:
         return []
-    return [Fault("bad_proof", (), f"proof.drat does not refute the formula: {result.reason}")]
+    return [Fault("bad_proof", (), f"proof.drat does not refute the formula: {flaw}")]
 
 
 def _text(path: Path) -> str:

@@ -32,6 +32,7 @@ from mdcs_solver import (
     formula,
     instance,
     judging,
+    refutation,
     sat,
     schema,
     theorem,
@@ -166,6 +167,30 @@ def test_no_proof_supports_a_claim_that_misses_a_set():
         assert forged(FORK, RIGHT[:1], short, {"proof.drat": lambda _, p=proof: p}) == {"bad_proof"}
     false = {"formula.cnf": lambda _: "p cnf 1 2\n1 0\n-1 0\n"}
     assert forged(FORK, RIGHT[:1], short, false) == forged(texts=false) == {"bad_proof"}
+
+
+def test_a_proof_in_parts():
+    def holds(clauses, proof):
+        stated = formula.Formula()
+        stated.clauses, stated.variable_count = clauses, 3
+        steps = refutation.dratify.parse_proof(proof.replace(",", " 0\n"))
+        return refutation.holds_in_parts(
+            refutation.dratify.parse_dimacs(stated.dimacs()), steps, quiet
+        )
+
+    every = [list(signs) for signs in product((1, -1), (2, -2), (3, -3))]
+    for size in 1, 2, 9:
+        with patch.object(refutation, "_STEPS_IN_A_PART", size):
+            assert holds(every, "1 2,d 3 2 1,1,2,,")
+            assert not holds(every, "1 2,d 1 2,1,2,,")
+            assert not holds(every, "1 2 4,1 2,1,2,,")
+            assert not holds(every, "1 2,")
+            for proof in "", ",", "1 2,1,2,,", "1,-1,,", "d 1,d -1,,", "3 2,1,-1,,":
+                assert not holds(every[1:], proof), proof
+            assert not holds([[1, 2]], "3,-3,,")
+    with patch.object(refutation, "_is_native", return_value=True):
+        assert forged() == set()
+        test_no_proof_supports_a_claim_that_misses_a_set()
 
 
 def test_the_definition_oracle_finds_each_kind_of_fault():

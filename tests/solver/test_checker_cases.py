@@ -96,6 +96,15 @@ def test_a_rule_closes_only_its_own_cases():
             assert cases.gap(posed, claim * 9, forged, quiet)
 
 
+def test_an_unknown_rule_closes_nothing():
+    posed = instance.Instance(TOWNS)
+    truth = truth_of(posed)
+    steps = definition.judge_by_cases(posed, truth, quiet)[1].steps
+    for other in "a", "z":
+        forged = [(s[0], other, s[2]) if s[1] == "region" else s for s in steps]
+        assert cases.gap(posed, truth, forged, quiet)
+
+
 def short_cuts(posed, members):
     """The insides of the cuts that the set leaves short, with the fewest vertices."""
     caps, found = posed.caps(members), []
@@ -168,6 +177,20 @@ def test_the_state_of_a_case():
     now.happen(0)
     now.happen(1)
     assert (now.limit[0], now.implied()) == (0, {0, 1, 2, 11})
+
+
+def test_a_region_reaches_as_far_as_its_arcs():
+    """Vertices: s 2, a 3, b 4, c 5, d 6. Only the arc into c has a flow that can be lost."""
+    ways = ["sa", "ab", "cb", "sc", "sd"]
+    parts = [link(way, *way, "2", can_fail=way == "sc") for way in ways]
+    tree = cases.Tree(instance.Instance(problem(*parts) | {"sinks": {"a": "1", "d": "1"}}))
+    tree.case.carry([(0, 1), (6, 1), (4, 1), (7, 1), (3, 1)])
+    tree.case.place(2, case.OUTSIDE)
+    tree.case.place(3, case.INSIDE)
+    assert (tree.region(3), tree.is_safe_around(3)) == ({3, 4, 5}, False)
+    tree.case.place(6, case.INSIDE)
+    assert tree.is_safe_around(3)
+    assert cases._capacity(tree.case, {3, 4}) == 5
 
 
 def test_no_witness_supports_a_false_set():
