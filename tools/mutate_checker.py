@@ -26,16 +26,8 @@ sys.path[:0] = [str(ROOT / "solver"), str(ROOT / "tests"), str(ROOT / "tests" / 
 
 # The trusted files, each after those that it imports. The first nine check a certificate.
 MODULES = ["schema", "instance", "formula", "completeness", "witnesses", "case", "cases"]
-MODULES += [
-    "refutation",
-    "certificate",
-    "flows",
-    "sat",
-    "definition",
-    "gadget",
-    "theorem",
-    "judging",
-]
+MODULES += ["refutation", "certificate", "flows", "sat", "definition", "gadget", "theorem"]
+MODULES += ["judging"]
 # These search for witnesses that are checked afterwards, or word a fault that is already certain.
 UNTRUSTED = {"_Pool", "_WitnessFinder", "_shrunk", "flow_of", "load", "repaired"}
 UNTRUSTED |= {"broken_by", "label", "surplus"}

@@ -164,7 +164,11 @@ def test_the_state_of_a_case():
     assert now.place(3, case.INSIDE)
     assert not now.place(3, case.OUTSIDE)
     assert now.place(2, case.OUTSIDE)
+    assert not now.place(2, case.INSIDE)
     assert (now.surplus, now.inside) == (0, [3])
+    assert now.exposure(2, [4]) == 0
+    now.rule_out(0)
+    assert now.ranking()[-1] == (2, 11)
     now.happen(1)
     assert (now.surplus, now.implied(), now.open) == (-2, {1, 2}, {3, 4, 5, 6, 7, 11})
     now.happen(5)
