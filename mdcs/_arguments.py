@@ -12,7 +12,14 @@ _RENAMED = {
     "--family": "families",
     "--input-format": "format",
 }
-_SWITCHES = {"--directed", "--undirected", "--all-pairs", "--verify"}
+_SWITCHES = {
+    "--directed",
+    "--undirected",
+    "--all-pairs",
+    "--verify",
+    "--duplex",
+    "--skip-failed-ends",
+}
 _VALUE = r"[A-Z]+(?:=[A-Z]+)?\b|[a-z_]+=[A-Z]+|\d+%?|[.,](?= )|cp\d+|bolt://\w+"
 _CHOICE = r"all|both|search|reference|definition"
 _FLAG = re.compile(

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from mdcs._arguments import for_caller
 from mdcs._errors import InputError
 from mdcs._model.network import Link, Network, Node
 from mdcs._model.outages import OutageSpec
-from mdcs._model.posing import Assumptions, connect, demand_amount, unused_figures
-from mdcs._model.problem import system_of
+from mdcs._model.posing import Assumptions, connect, demand_amount, require_one_kind, unused_figures
+from mdcs._model.problem import Demand, system_of
+from mdcs._model.system import System
 from mdcs._model.terminals import NodeFinder, TerminalSpec
-from mdcs._numbers import Number, tidy, to_amount
+from mdcs._model.traffic_network import reduce_traffic
+from mdcs._numbers import INFINITY, Number, tidy, to_amount
 from mdcs._readers.formats.networkx_graph import as_network
-from mdcs._results.headroom import headroom
+from mdcs._results.headroom import cut_off, headroom
 from mdcs._text import document
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from mdcs._readers.traffic import TrafficSpec
 
 
 def info(
@@ -33,6 +38,9 @@ def info(
     level_step: Number | None = None,
     scale: Number | None = None,
     out: OutageSpec = None,
+    traffic: TrafficSpec | None = None,
+    duplex: bool = False,
+    skip_failed_ends: bool = False,
 ) -> dict[str, Any]:
     """The format, counts, columns and defaults of a network, and what was skipped.
 
@@ -48,6 +56,7 @@ def info(
         None and ``needs`` says what has to be added. ``levels`` counts the levels, the top ones
         included, of the ``components_with_levels``. ``headroom`` is the largest factor by which
         the demand and all the loads could grow together, cut off after 17 digits if it has no end.
+        With a matrix, ``demands`` counts its demands and ``traffic`` is their sum.
 
     Raises
     ------
@@ -64,6 +73,60 @@ def info(
     assumptions = Assumptions(
         default_capacity, failing, failure_probability, max_order, level_step, scale, out
     )
+    has_flow = any(each is not None for each in (source, sink, demand))
+    require_one_kind(traffic is not None, has_flow, duplex, skip_failed_ends)
+    if traffic is not None:
+        from mdcs._readers.traffic import read_traffic
+
+        return traffic_info(*read_traffic(network, traffic), assumptions, duplex, skip_failed_ends)
+    facts = _as_read(network, source, sink, assumptions)
+    try:
+        problem = connect(network, source, sink, assumptions)
+    except InputError as error:
+        return facts | {"needs": network._capacity_doubt or str(error)}
+    facts |= _of_system(system_of(problem), assumptions)
+    facts["max_flow"] = problem.max_flow
+    if demand is not None or problem.demand.is_finite():
+        facts["demand"] = demand_amount(problem, demand)
+        facts["headroom"] = headroom(problem, facts["demand"])
+        if facts["demand"] > problem.max_flow:
+            facts["needs"] = "The demand is above the maximum flow. Give a smaller one."
+    return facts
+
+
+def traffic_info(
+    network: Network, demands: list[Demand], assumptions: Assumptions, duplex: bool, skips: bool
+) -> dict[str, Any]:
+    from mdcs._traffic.posing import pose_traffic, why_no_room
+    from mdcs._traffic.router import Router
+
+    facts = _as_read(network, None, None, assumptions)
+    facts |= {"sources": [], "sinks": [], "demands": len(demands), "traffic": None}
+    try:
+        problem = pose_traffic(network, demands, assumptions, duplex, skips)
+    except InputError as error:
+        return facts | {"needs": network._capacity_doubt or str(error)}
+    share = Router(reduce_traffic(problem).network).share().value
+    facts |= _of_system(system_of(problem), assumptions)
+    facts |= {"traffic": problem.demand, "headroom": INFINITY if share is None else cut_off(share)}
+    if facts["headroom"] < 1:
+        facts["needs"] = for_caller(why_no_room(problem, assumptions.load_factor) or "")
+    return facts
+
+
+def _of_system(system: System, assumptions: Assumptions) -> dict[str, int]:
+    facts = {"can_fail": len(system.failing)}
+    if assumptions.level_step is not None:
+        counts = [len(part.levels) + 1 for part in system.components if part.levels]
+        facts |= {"components_with_levels": len(counts), "levels": sum(counts)}
+    return facts
+
+
+def _as_read(
+    network: Network, source: TerminalSpec, sink: TerminalSpec, assumptions: Assumptions
+) -> dict[str, Any]:
+    default_capacity = assumptions.default_capacity
+    failure_probability = assumptions.failure_probability
     finder = NodeFinder(network)
     sources = network._sources if source is None else finder.terminals(source, "source")
     sinks = network._sinks if sink is None else finder.terminals(sink, "sink")
@@ -73,7 +136,7 @@ def info(
     doubts = [*account.doubts, *finder.notes, *unused_figures(network, assumptions)]
     parts: list[Link | Node] = [*links, *network._generators, *network._nodes.values()]
     graded = [part for part in parts if part.levels]
-    facts = document(
+    return document(
         name=network.name,
         format=", ".join(dict.fromkeys(account.formats)),
         nodes=len(network._nodes),
@@ -102,22 +165,6 @@ def info(
         notes=list(dict.fromkeys([*doubts, *account.remarks])),
         needs=None,
     )
-    try:
-        problem = connect(network, source, sink, assumptions)
-    except InputError as error:
-        return facts | {"needs": network._capacity_doubt or str(error)}
-    system = system_of(problem)
-    facts["can_fail"] = len(system.failing)
-    if level_step is not None:
-        counts = [len(part.levels) + 1 for part in system.components if part.levels]
-        facts |= {"components_with_levels": len(counts), "levels": sum(counts)}
-    facts["max_flow"] = problem.max_flow
-    if demand is not None or problem.demand.is_finite():
-        facts["demand"] = demand_amount(problem, demand)
-        facts["headroom"] = headroom(problem, facts["demand"])
-        if facts["demand"] > problem.max_flow:
-            facts["needs"] = "The demand is above the maximum flow. Give a smaller one."
-    return facts
 
 
 def _lacks_probability(link: Link) -> bool:

@@ -11,10 +11,11 @@ from mdcs._errors import InputError, LimitError, require_choice, warn
 from mdcs._limits import Limits, Progress
 from mdcs._model.network import Network
 from mdcs._model.outages import OutageSpec
-from mdcs._model.posing import Assumptions, pose
-from mdcs._model.problem import Problem, notes_of
-from mdcs._model.reduction import reduce_problem
+from mdcs._model.posing import Assumptions, pose, require_one_kind
+from mdcs._model.problem import Problem, notes_of, traffic_of
+from mdcs._model.reduction import Reduction, reduce_problem
 from mdcs._model.terminals import TerminalSpec
+from mdcs._model.traffic_network import TrafficReduction, reduce_traffic
 from mdcs._numbers import Number
 from mdcs._readers.formats.networkx_graph import as_network
 from mdcs._results.cut_sets import CutSets, listing_of
@@ -22,6 +23,8 @@ from mdcs._results.vectors import Vectors
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from mdcs._readers.traffic import TrafficSpec
 
 
 def define_problem(
@@ -38,6 +41,9 @@ def define_problem(
     level_step: Number | None = None,
     scale: Number | None = None,
     out: OutageSpec = None,
+    traffic: TrafficSpec | None = None,
+    duplex: bool = False,
+    skip_failed_ends: bool = False,
 ) -> Problem:
     """State the question to ask of a network.
 
@@ -71,6 +77,15 @@ def define_problem(
     out
         Ask while these are out: one or several of ``"7"``, ``"gen:3"``, ``"node:Paris"``,
         ``"group:duct"`` and a graph's own edges. They carry nothing, and are in no set.
+    traffic
+        Demands that have to be carried at once, in place of `source`, `sink` and `demand`: a
+        mapping from pairs of nodes to amounts, a table ``from,to,demand`` or a square matrix (a
+        path, a DataFrame or a list of rows), or an SNDlib or TNTP trips file. `scale` multiplies
+        them, and `max_order` is 2 by default.
+    duplex
+        With `traffic`: a two-way link has its capacity in each direction, not in both together.
+    skip_failed_ends
+        With `traffic`: leave out the demands of a node that has failed. They are lost otherwise.
 
     Returns
     -------
@@ -87,7 +102,7 @@ def define_problem(
     InputError
         If a terminal is unknown, or a capacity or the demand is missing.
     InfeasibleDemandError
-        If the demand is above the intact maximum flow.
+        If the demand is above the intact maximum flow, or the traffic does not fit.
 
     Examples
     --------
@@ -98,6 +113,18 @@ def define_problem(
         default_capacity, failing, failure_probability, max_order, level_step, scale, out
     )
     network = as_network(network, capacity)
+    has_flow = any(each is not None for each in (source, sink, demand))
+    require_one_kind(traffic is not None, has_flow, duplex, skip_failed_ends)
+    if traffic is not None:
+        from mdcs._readers.traffic import read_traffic
+        from mdcs._traffic.posing import pose_traffic, require_room
+
+        problem = pose_traffic(
+            *read_traffic(network, traffic), assumptions, duplex, skip_failed_ends
+        )
+        warn(note for note in notes_of(problem) if note not in network._account.notes)
+        require_room(problem, assumptions.load_factor)
+        return problem
     problem = pose(network, source, sink, demand, assumptions)
     warn(note for note in notes_of(problem) if note not in network._account.notes)
     return problem
@@ -166,9 +193,17 @@ def solve_or_stop(
             "mdcs.define_problem, or call mdcs.minimal_d_cut_sets."
         )
     require_choice("--engine", engine, ["auto", *ENGINES])
+    reduction: Reduction | TrafficReduction
     with limits.enforced():
-        reduction = reduce_problem(problem)
-    outcome = run_engine(engine, reduction.network, problem.max_order, limits)
+        reduction = reduce_traffic(problem) if traffic_of(problem) else reduce_problem(problem)
+    if isinstance(reduction, Reduction):
+        outcome = run_engine(engine, reduction.network, problem.max_order, limits)
+    elif engine == "auto":
+        from mdcs._traffic.search import run_search
+
+        outcome = run_search(reduction.network, problem.max_order, limits)
+    else:
+        raise InputError("A traffic matrix has an engine of its own. Leave out --engine.")
     if outcome.stopped_by is None:
         return CutSets(problem, reduction, outcome.family, outcome.engine), None
     reached = outcome.complete_to_order
@@ -195,6 +230,9 @@ def minimal_d_cut_sets(
     level_step: Number | None = None,
     scale: Number | None = None,
     out: OutageSpec = None,
+    traffic: TrafficSpec | None = None,
+    duplex: bool = False,
+    skip_failed_ends: bool = False,
     engine: str = "auto",
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -209,7 +247,8 @@ def minimal_d_cut_sets(
     G
         A NetworkX graph, or what `read_network` returned.
     source, sink, demand, capacity, max_order, default_capacity, failing, failure_probability
-        As in `define_problem`, and so are `level_step`, `scale` and `out`.
+        As in `define_problem`, and so are `level_step`, `scale`, `out`, `traffic`, `duplex`
+        and `skip_failed_ends`.
     engine, jobs, time_limit, max_memory
         As in `solve`.
 
@@ -251,6 +290,9 @@ def minimal_d_cut_sets(
         level_step=level_step,
         scale=scale,
         out=out,
+        traffic=traffic,
+        duplex=duplex,
+        skip_failed_ends=skip_failed_ends,
     )
     return solve(problem, engine=engine, jobs=jobs, time_limit=time_limit, max_memory=max_memory)
 
@@ -284,6 +326,6 @@ def capacity_vectors(cut_sets: CutSets) -> Iterator[dict[str, Decimal]]:
     """
     if not isinstance(cut_sets, CutSets):
         raise InputError(f"A {type(cut_sets).__name__} is no answer. Pass what mdcs.solve returns.")
-    listing = listing_of(cut_sets)
+    listing = listing_of(cut_sets, takes_traffic=True)
     vectors = Vectors(listing)
     return (dict(zip(vectors.ids, vectors.of(row), strict=True)) for row in listing.rows())

@@ -20,8 +20,8 @@ from mdcs._errors import InputError, quoted
 from mdcs._limits import Limits
 from mdcs._model.columnar import no_collections
 from mdcs._model.network import Network
-from mdcs._model.posing import FAILING, Assumptions, connect, with_demand
-from mdcs._model.problem import Problem, notes_of
+from mdcs._model.posing import FAILING, Assumptions, connect, require_one_kind, with_demand
+from mdcs._model.problem import Demand, Problem, no_traffic, notes_of
 from mdcs._readers.detection import FORMATS
 from mdcs._readers.reading import read_network
 
@@ -54,6 +54,9 @@ class Question:
     level_step: str | None
     components: str | None
     terminals: str | None
+    traffic: str | None
+    duplex: bool
+    skip_failed_ends: bool
     scale: str | None
     velocity: str | None
     out: tuple[str, ...]
@@ -63,7 +66,11 @@ class Question:
     encoding: str | None
     decimal_mark: str | None
 
-    def network(self, warn: bool = True) -> Network:
+    def network(self, warn: bool = True, takes_traffic: bool = False) -> Network:
+        has_flow = bool(self.source or self.sink) or self.demand is not None
+        require_one_kind(self.traffic is not None, has_flow, self.duplex, self.skip_failed_ends)
+        if self.traffic is not None and not takes_traffic:
+            raise no_traffic()
         network = read_network(
             *self.files,
             nodes=self.nodes,
@@ -104,7 +111,29 @@ class Question:
                 what = "A network's file" if name == "files" else f"--{name.replace('_', '-')}"
                 raise InputError(f"{what} does not apply to {instead}. Leave it out.")
 
-    def problem(self) -> Problem:
+    def with_traffic(self) -> tuple[Network, list[Demand]]:
+        from mdcs._readers.traffic import read_traffic
+
+        assert self.traffic is not None
+        network = self.network(warn=False, takes_traffic=True)
+        return read_traffic(network, self.traffic, self.encoding, self.decimal_mark)
+
+    def _traffic_problem(self) -> Problem:
+        from mdcs._traffic.posing import pose_traffic, require_room
+
+        with click.get_current_context().meta.get(_LIMITS, Limits()).enforced():
+            assumptions = self.assumptions
+            problem = pose_traffic(
+                *self.with_traffic(), assumptions, self.duplex, self.skip_failed_ends
+            )
+            console.doubts(notes_of(problem))
+            require_room(problem, assumptions.load_factor)
+        return problem
+
+    def problem(self, takes_traffic: bool = False) -> Problem:
+        """A command that does not say that it takes a traffic matrix refuses one."""
+        if self.traffic is not None and takes_traffic:
+            return self._traffic_problem()
         source, sink = self.source or None, self.sink or None
         with click.get_current_context().meta.get(_LIMITS, Limits()).enforced(), no_collections():
             problem = connect(self.network(), source, sink, self.assumptions)
@@ -161,7 +190,14 @@ _PROBLEM_OPTIONS: dict[str, Decorator] = {
     "terminals": option(
         "--terminals", type=click.Path(), metavar="FILE", help="A table node,supply,load."
     ),
-    "scale": option("--scale", metavar="X", help="Multiply every load by X."),
+    "traffic": option(
+        "--traffic", type=click.Path(), metavar="FILE", help="Demands to carry all at once."
+    ),
+    "duplex": option("--duplex", is_flag=True, help="Traffic: each way has the full capacity."),
+    "skip_failed_ends": option(
+        "--skip-failed-ends", is_flag=True, help="Traffic: leave out a failed node's demands."
+    ),
+    "scale": option("--scale", metavar="X", help="Multiply every load, or the traffic, by X."),
     "out": option("--out", multiple=True, metavar="ID", help="Ask while this is out; repeatable."),
     "max_order": option(
         "--max-order", type=int, metavar="K", help="Only sets of at most K components."
@@ -227,6 +263,8 @@ _UNASKED: dict[str, Any] = {
     "sink": (),
     "out": (),
     "failing": "links",
+    "duplex": False,
+    "skip_failed_ends": False,
 } | dict.fromkeys(
     [
         "demand",
@@ -235,6 +273,7 @@ _UNASKED: dict[str, Any] = {
         "failure_probability",
         "level_step",
         "terminals",
+        "traffic",
         "scale",
         "levels",
         "groups",
@@ -295,7 +334,10 @@ def spare_inputs() -> None:
     """Refuse to write over a file that the same command reads."""
     given = click.get_current_context().params
     others = ("nodes", "levels", "groups", "claim", "result", "scenarios", "db", "checkpoint")
-    inputs = [*given.get("files", ()), *map(given.get, ("components", "terminals", *others))]
+    inputs = [
+        *given.get("files", ()),
+        *map(given.get, ("components", "terminals", "traffic", *others)),
+    ]
     for output in filter(None, map(given.get, ("output", "junit"))):
         if any(path and _is_same_file(path, output) for path in inputs):
             raise InputError(

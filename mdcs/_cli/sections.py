@@ -6,7 +6,8 @@ import click
 
 # By the name of an option's argument. What is not listed is the command's own, and comes first.
 _SHARED = {
-    "The question": "source sink demand terminals traffic duplex scale out max_order",
+    "The question": "source sink demand terminals traffic duplex skip_failed_ends scale out "
+    "max_order",
     "What can fail": "failing components nodes levels level_step groups failure_probability",
     "Reading the file": "directed undirected capacity default_capacity velocity input_format "
     "column sheet encoding decimal_mark",

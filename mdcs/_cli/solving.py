@@ -71,7 +71,9 @@ def solve(
         raise InputError("--count lists no sets, so there are no --vectors. Give one of them.")
     if format == diagram_file.FORMAT:
         diagram_file.require_whole(limit, residual_flow, vectors, sort, count)
-    cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
+    problem = question.problem(takes_traffic=format != diagram_file.FORMAT)
+    cut_sets, stopped_by = solve_or_stop(problem, engine, limits)
+    listing = listing_of(cut_sets, takes_traffic=True)
     on_terminal = output is None and sys.stdout.isatty()
     if on_terminal and limit is None and format == "table":
         limit = _TERMINAL_ROWS
@@ -81,18 +83,18 @@ def solve(
         most = max(total for total in totals if total <= _PARTIAL_ROWS)
         limits, limit = limits.with_grace(), most if limit is None else min(limit, most)
     if count:
-        console.emit(counts_text(listing_of(cut_sets), format), output)
+        console.emit(counts_text(listing, format), output)
     elif format == diagram_file.FORMAT:
         console.clear_progress()
         with console.reader_may_leave():
-            diagram_file.save_diagram(listing_of(cut_sets), output or sys.stdout.buffer, limits)
+            diagram_file.save_diagram(listing, output or sys.stdout.buffer, limits)
     else:
         console.clear_progress()
         if on_terminal:
             limits.progress = lambda _status: None
         with console.reader_may_leave():
             file = output or sys.stdout.buffer
-            save(listing_of(cut_sets), file, format, limit, residual_flow, limits, vectors, sort)
+            save(listing, file, format, limit, residual_flow, limits, vectors, sort)
     if stopped_by:
         raise stopped_by
 
@@ -135,13 +137,20 @@ def info(question: Question, format: str, output: str | None) -> None:
     Example:
       mdcs info examples/malinowski.csv
     """
-    facts = mdcs.info(
-        question.network(warn=False),
-        question.source or None,
-        question.sink or None,
-        question.demand,
-        **vars(question.assumptions),
-    )
+    if question.traffic is None:
+        facts = mdcs.info(
+            question.network(warn=False),
+            question.source or None,
+            question.sink or None,
+            question.demand,
+            **vars(question.assumptions),
+        )
+    else:
+        from mdcs._info import traffic_info
+
+        network, demands = question.with_traffic()
+        rules = question.assumptions, question.duplex, question.skip_failed_ends
+        facts = traffic_info(network, demands, *rules)
     lines = []
     for key, value in facts.items():
         if key == "capacity_range" and value:
@@ -151,12 +160,14 @@ def info(question: Question, format: str, output: str | None) -> None:
             value = ", ".join(value[:8]) + ", ..." * more
         elif key == "headroom" and value is not None:
             value = factor_text(value)
-        elif key in ("max_flow", "demand") and facts["unit"] and value is not None:
+        elif key in ("max_flow", "demand", "traffic") and facts["unit"] and value is not None:
             value = f"{shown(value)} {facts['unit']}"
         elif key in ("harmless", "not_understood"):
             value = ", ".join(value)
         for item in value if key == "notes" else [value]:
-            if key != "format_version" and (item or (key == "max_flow" and item is not None)):
+            if key != "format_version" and (
+                item or (key in ("max_flow", "headroom") and item is not None)
+            ):
                 lines.append(f"{key.replace('_', ' '):<22} {shown(item)}\n")
     console.emit_result(format, output, facts, "".join(lines))
 

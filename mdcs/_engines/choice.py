@@ -111,7 +111,7 @@ class _Race:
             assert self._best_part
             return self._best_part._replace(stopped_by=error)
 
-    def _attempt(self, name: str) -> Attempt:
+    def _attempt(self, name: str) -> Attempt[Engine]:
         engine = ENGINES[name](self._network, self._max_order, self._limits.jobs)
         return Attempt(engine, self._limits)
 

@@ -6,10 +6,10 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import ClassVar, Generic, Protocol, TypeVar
 
-from mdcs._engines.engine import Engine
 from mdcs._engines.family import Family
-from mdcs._engines.run import Stopped
+from mdcs._engines.run import Run, Stopped
 from mdcs._limits import Limits, MemoryLimitError, process_size
 
 _TICK = 0.01
@@ -17,10 +17,20 @@ _STACK_BYTES = 32 << 20  # the kernels recurse once for each component; glibc re
 _GRACE = 0.5
 
 
-class Attempt:
+class Supervised(Protocol):
+    name: ClassVar[str]
+    run: Run
+
+    def solve(self) -> Family: ...
+
+
+E = TypeVar("E", bound=Supervised)
+
+
+class Attempt(Generic[E]):
     """An engine in its own thread. It advances only during `advance`."""
 
-    def __init__(self, engine: Engine, limits: Limits) -> None:
+    def __init__(self, engine: E, limits: Limits) -> None:
         self.engine = engine
         self.family: Family | None = None
         self.spent = 0.0

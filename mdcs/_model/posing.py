@@ -125,6 +125,34 @@ def connect(
     )
 
 
+def require_one_kind(has_traffic: bool, has_flow: bool, duplex: bool, skips: bool) -> None:
+    """Options that would be ignored are refused."""
+    if has_traffic and has_flow:
+        raise InputError("--traffic takes the place of -s, -t and -d. Leave those out.")
+    for flag, is_given in ("--duplex", duplex), ("--skip-failed-ends", skips):
+        if is_given and not has_traffic:
+            raise InputError(f"{flag} is for a traffic matrix. Give one with --traffic FILE.")
+
+
+def system_for_traffic(
+    network: Network, zones: Collection[str], assumptions: Assumptions
+) -> tuple[System, tuple[str, ...], list[str]]:
+    """The system, what is out, and notes. No node is spared for being the end of a demand.
+
+    The traffic's own `zones` keep their capacity, which the traffic that ends there needs.
+    """
+    opened = {name: network._nodes[name]._replace(carries_through=True) for name in zones}
+    out, notes = named_out(network, assumptions.out), list(unused_figures(network, assumptions))
+    open_network = replace(network, _nodes=network._nodes | opened)
+    components = tuple(_components(open_network, network._links, (), assumptions, out))
+    groups = _groups(network, components, assumptions)
+    present = {part.id for part in components + groups}
+    if absent := [name for name in out if name not in present]:
+        notes.append(f"Taking out {listed(absent, 3)} changes nothing: it is not in use.")
+    components, groups = during_outage(network, components, groups, out)
+    return System(components, network._nodes, groups, network._account.unit), tuple(out), notes
+
+
 def during_outage(
     network: Network,
     components: tuple[Component, ...],

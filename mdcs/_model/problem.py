@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from mdcs._errors import InputError
 from mdcs._model.system import Component, System
 from mdcs._numbers import counted, spelled
 
@@ -24,6 +25,25 @@ class Requirement(NamedTuple):
     sinks: Terminals
 
 
+class Demand(NamedTuple):
+    source: str
+    sink: str
+    amount: Decimal
+
+
+class Traffic(NamedTuple):
+    """Demands that have to be carried at once, split over any paths."""
+
+    demands: tuple[Demand, ...]  # each above 0, and for a pair of different nodes of its own
+    duplex: bool = False  # whether a two-way link has its capacity in each direction
+    # Whether a demand is left out while one of its ends stands at capacity 0. If not, it is lost.
+    skips_failed_ends: bool = False
+    zones: tuple[str, ...] = ()  # ends of demands that carry no through traffic
+
+
+NO_FLOW = Decimal("NaN")  # the maximum flow of a traffic problem
+
+
 class Outage(NamedTuple):
     """What the user took out. It stays in the system, at capacity 0."""
 
@@ -33,19 +53,24 @@ class Outage(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Problem:
-    """A network with its terminals and demand, as `define_problem` returns it."""
+    """A network with its terminals and demand, as `define_problem` returns it.
+
+    For a traffic matrix, ``demand`` is the sum of its demands, and ``max_flow`` is not a number.
+    """
 
     name: str
     demand: Decimal
     max_flow: Decimal
     max_order: int | None
     _system: System
-    _requirement: Requirement
+    _requirement: Requirement | Traffic
     _notes: tuple[str, ...] = ()
     _outage: Outage | None = None
 
     def __repr__(self) -> str:
         size = counted(len(self._system.components), "component")
+        if traffic := traffic_of(self):
+            return f"<Problem {self.name!r}: {size}, {counted(len(traffic.demands), 'demand')}>"
         return f"<Problem {self.name!r}: {size}, demand {spelled(self.demand)}>"
 
 
@@ -54,7 +79,18 @@ def system_of(problem: Problem) -> System:
 
 
 def requirement_of(problem: Problem) -> Requirement:
+    """Code that knows only one flow reads it here, and so refuses a traffic matrix."""
+    if isinstance(problem._requirement, Traffic):
+        raise no_traffic()
     return problem._requirement
+
+
+def traffic_of(problem: Problem) -> Traffic | None:
+    return problem._requirement if isinstance(problem._requirement, Traffic) else None
+
+
+def no_traffic() -> InputError:
+    return InputError("This does not take a traffic matrix. Ask about one flow, with -s and -t.")
 
 
 def notes_of(problem: Problem) -> tuple[str, ...]:
@@ -76,8 +112,8 @@ def with_notes(problem: Problem, notes: tuple[str, ...]) -> Problem:
 
 
 def format_version_of(problem: Problem) -> int:
-    """Of the files that hold it. Release 1.0 would misread levels and groups."""
-    return 1 if problem._system.is_plain else 2
+    """Of the files that hold it. Release 1.0 would misread levels, groups and traffic."""
+    return 1 if problem._system.is_plain and not traffic_of(problem) else 2
 
 
 def plain_data(problem: Problem) -> dict[str, Any]:
@@ -85,13 +121,12 @@ def plain_data(problem: Problem) -> dict[str, Any]:
 
     Amounts are strings, so that no JSON library rounds them.
     """
-    system, (sources, sinks) = problem._system, problem._requirement
+    system, traffic = problem._system, traffic_of(problem)
     data = {
         "name": problem.name,
-        "demand": spelled(problem.demand),
+        "demand": None if traffic else spelled(problem.demand),
         "max_order": problem.max_order,
-        "sources": {name: spelled(supply) for name, supply in sources.items()},
-        "sinks": {name: spelled(load) for name, load in sinks.items()},
+        **_requirement_data(problem._requirement),
         "components": list(map(_component_data, system.components)),
     }
     if system.groups:
@@ -100,6 +135,25 @@ def plain_data(problem: Problem) -> dict[str, Any]:
             for g in system.groups
         ]
     return data
+
+
+def _requirement_data(requirement: Requirement | Traffic) -> dict[str, Any]:
+    if isinstance(requirement, Requirement):
+        return {
+            "sources": {name: spelled(supply) for name, supply in requirement.sources.items()},
+            "sinks": {name: spelled(load) for name, load in requirement.sinks.items()},
+        }
+    return {
+        "traffic": {
+            "demands": [
+                {"from": source, "to": sink, "demand": spelled(amount)}
+                for source, sink, amount in requirement.demands
+            ],
+            "duplex": requirement.duplex,
+            "skip_failed_ends": requirement.skips_failed_ends,
+            "zones": list(requirement.zones),
+        }
+    }
 
 
 def _component_data(part: Component) -> dict[str, Any]:

@@ -10,10 +10,10 @@ from typing import Any
 from mdcs._errors import InputError
 from mdcs._model.network import Level, Node
 from mdcs._model.posing import group_of, with_demand
-from mdcs._model.problem import Problem, Requirement, plain_data
+from mdcs._model.problem import NO_FLOW, Demand, Problem, Requirement, Traffic, plain_data
 from mdcs._model.reduction import intact_max_flow
 from mdcs._model.system import Component, System
-from mdcs._numbers import EXACT, INFINITY, to_amount, to_share
+from mdcs._numbers import EXACT, INFINITY, tidy, to_amount, to_share, total
 from mdcs_solver.schema import check_problem
 
 
@@ -21,12 +21,23 @@ def restored(data: Any, origin: str) -> Problem:
     try:
         components = tuple(map(_component, data["components"]))
         groups = tuple(map(_group, data.get("groups", ())))
+        is_traffic = "traffic" in data
         sources, sinks = (
-            {name: _amount(amount, "the amount") for name, amount in data[role].items()}
+            {} if is_traffic else {n: _amount(text, "the amount") for n, text in data[role].items()}
             for role in ("sources", "sinks")
         )
         max_order = None if data["max_order"] is None else int(str(data["max_order"]))
         ends = [end for part in components for end in (part.tail, part.head)]
+        if is_traffic:
+            traffic = _traffic(data["traffic"])
+            ends += [end for demand in traffic.demands for end in demand[:2]]
+            system = System(components, {name: Node(name) for name in ends}, groups)
+            demand = tidy(total(each.amount for each in traffic.demands))
+            problem = Problem(str(data["name"]), demand, NO_FLOW, max_order, system, traffic)
+            # The rules for all but the requirement are those of one flow.
+            one_flow = Requirement({"from": INFINITY}, {"to": INFINITY})
+            check_problem(plain_data(replace(problem, _requirement=one_flow)))
+            return problem
         problem = Problem(
             str(data["name"]),
             _amount(data["demand"], "the demand"),
@@ -40,6 +51,22 @@ def restored(data: Any, origin: str) -> Problem:
         return with_demand(problem, problem.demand)
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise InputError(f"{origin}: its problem is damaged ({error}). Solve again.") from None
+
+
+def _traffic(data: Any) -> Traffic:
+    demands = tuple(
+        Demand(each["from"], each["to"], _amount(each["demand"], "the demand"))
+        for each in data["demands"]
+    )
+    pairs = {demand[:2] for demand in demands if demand.source != demand.sink}
+    if len(pairs) < len(demands) or not all(0 < each.amount < INFINITY for each in demands):
+        raise ValueError("each demand must be above 0, and join its own two nodes")
+    traffic = Traffic(demands, data["duplex"], data["skip_failed_ends"], tuple(data["zones"]))
+    names = [*traffic.zones, *(end for pair in pairs for end in pair)]
+    kinds = [type(traffic.duplex), type(traffic.skips_failed_ends), type(data["zones"]), len(data)]
+    if kinds != [bool, bool, list, 4] or set(map(type, names)) != {str}:
+        raise TypeError("its traffic has a field of the wrong kind")
+    return traffic
 
 
 def _amount(text: Any, what: str) -> Decimal:

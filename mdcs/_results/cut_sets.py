@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
-from typing import Any, BinaryIO, Self
+from typing import TYPE_CHECKING, Any, BinaryIO, Self
 
 from mdcs._engines.family import Family
-from mdcs._errors import require_count
+from mdcs._errors import InputError, require_count
 from mdcs._files import FilePath
 from mdcs._limits import Limits
-from mdcs._model.problem import Problem, system_of
+from mdcs._model.problem import Problem, no_traffic, system_of, traffic_of
 from mdcs._model.reduction import Reduction
+from mdcs._model.traffic_network import TrafficReduction
 from mdcs._numbers import counted
 from mdcs._results import diagram_file
 from mdcs._results.listing import Listing, rows_of
 from mdcs._results.naming import heading, node_name, some
 from mdcs._results.statement import Statement
 from mdcs._results.writers import save
+
+if TYPE_CHECKING:
+    from mdcs._results.traffic_listing import TrafficListing
 
 _NOTEBOOK_ROWS = 20
 
@@ -65,6 +70,24 @@ class CutSet(frozenset[Hashable]):
         """Of several sinks, those that some maximum flow leaves short of their stated load."""
         return tuple(self._listing.short_sinks_of(self._members))
 
+    @property
+    def routable_share(self) -> Fraction:
+        """The largest share of the demand, or of every demand of a matrix, that still fits."""
+        if traffic_of(self._listing.problem):
+            return _for_traffic(self._listing).jam(self._members).share
+        return Fraction(self.residual_flow) / Fraction(self._listing.problem.demand)
+
+    @property
+    def bottleneck(self) -> tuple[str, ...]:
+        """For a traffic matrix: the ids of what holds the share down. None do if it is 0."""
+        return tuple(part.id for part in _for_traffic(self._listing).jam(self._members).bottleneck)
+
+    @property
+    def crossing_demands(self) -> tuple[tuple[str, str], ...]:
+        """For a traffic matrix: the pairs that cannot avoid the bottleneck, or are cut off."""
+        listing = _for_traffic(self._listing)
+        return tuple(demand[:2] for demand in listing.demands_of(listing.jam(self._members)))
+
     def __repr__(self) -> str:
         events = self._listing.events
         return f"CutSet({{{', '.join(repr(events[member].key) for member in self._members)}}})"
@@ -93,7 +116,7 @@ class CutSets:
     def __init__(
         self,
         problem: Problem,
-        reduction: Reduction,
+        reduction: Reduction | TrafficReduction,
         family: Family,
         engine: str,
         complete_to_order: int | None = None,
@@ -123,6 +146,8 @@ class CutSets:
         """One dictionary a set, as ``pandas.DataFrame`` takes them."""
         require_count("--limit", limit, least=0)
         listing, has_levels = self._listing, system_of(self.problem).has_levels
+        if traffic_of(self.problem):
+            return _for_traffic(listing).to_rows(limit)
         rows = []
         for order, block in listing.blocks(limit):
             flows, sinks = listing.residual_flows(block, order), listing.short_sinks(block, order)
@@ -174,7 +199,13 @@ class CutSets:
         rows = []
         for row in self.to_rows(_NOTEBOOK_ROWS):
             cells = {"order": row["order"], "components": ", ".join(row["names"])}
-            cells |= {heading(system, key): row[key] for key in ("residual_flow", "shortfall")}
+            if "routable_share" in row:
+                cells |= {
+                    "routable_share": row["routable_share"],
+                    "bottleneck": some(row["bottleneck"]),
+                }
+            else:
+                cells |= {heading(system, key): row[key] for key in ("residual_flow", "shortfall")}
             if "short_sinks" in row:
                 cells["short_sinks"] = some([node_name(system, s) for s in row["short_sinks"]])
             rows.append(cells)
@@ -183,11 +214,24 @@ class CutSets:
 
     @cached_property
     def _listing(self) -> Listing:
-        return Listing(
-            self.problem, self._reduction, self._family, self.engine, self.complete_to_order
-        )
+        rest = self._family, self.engine, self.complete_to_order
+        if isinstance(self._reduction, Reduction):
+            return Listing(self.problem, self._reduction, *rest)
+        from mdcs._results.traffic_listing import TrafficListing
+
+        return TrafficListing(self.problem, self._reduction, *rest)
 
 
-def listing_of(cut_sets: CutSets) -> Listing:
-    """The answer as the rest of the package reads it."""
+def listing_of(cut_sets: CutSets, takes_traffic: bool = False) -> Listing:
+    """The answer as the rest of the package reads it. A traffic matrix has a `TrafficListing`."""
+    if traffic_of(cut_sets.problem) and not takes_traffic:
+        raise no_traffic()
     return cut_sets._listing
+
+
+def _for_traffic(listing: Listing) -> TrafficListing:
+    from mdcs._results.traffic_listing import TrafficListing
+
+    if not isinstance(listing, TrafficListing):
+        raise InputError("Only the sets of a traffic matrix have this. Ask for residual_flow.")
+    return listing

@@ -43,6 +43,11 @@ def headroom(problem: Problem, demand: Decimal) -> Decimal:
         factor = Fraction(cut_capacity, units[demand] - loads)
     if factor == beyond_all:
         return INFINITY
+    return cut_off(factor)
+
+
+def cut_off(factor: Fraction) -> Decimal:
+    """Never above the fraction, so that what falls short of 1 is not shown as 1."""
     number, is_exact = nearest_decimal(factor)
     return tidy(
         number if is_exact else Context(_DIGITS, ROUND_DOWN).divide(*factor.as_integer_ratio())

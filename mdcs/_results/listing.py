@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from mdcs._engines.family import BLOCK_ROWS, Block, Family
@@ -74,6 +75,10 @@ class Listing:
         units = self._residuals.flows(block, order)
         amounts = {flow: self.reduction.amount(flow) for flow in set(units)}
         return [amounts[flow] for flow in units]
+
+    def severities(self, block: Block, order: int) -> Sequence[Decimal | Fraction]:
+        """For each row, a figure that is lower where the loss is larger."""
+        return self.residual_flows(block, order)
 
     def residual_flow(self, members: Sequence[int]) -> Decimal:
         return self.residual_flows(memoryview(array("i", members)), len(members))[0]

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 
 from mdcs._engines.family import Block
 from mdcs._errors import require_choice
@@ -28,9 +29,9 @@ class _ByShortfall:
         self._listing, self._limits = listing, limits
 
     def blocks(self, order: int) -> Iterator[Block]:
-        by_flow: defaultdict[Decimal, bytearray] = defaultdict(bytearray)
+        by_flow: defaultdict[Decimal | Fraction, bytearray] = defaultdict(bytearray)
         for block in self._listing.blocks_of(order):
             self._limits.poll(f"sorting the sets of order {order}")
-            for row, flow in enumerate(self._listing.residual_flows(block, order)):
+            for row, flow in enumerate(self._listing.severities(block, order)):
                 by_flow[flow] += block[row * order : (row + 1) * order]
         yield memoryview(bytearray().join(map(by_flow.pop, sorted(by_flow)))).cast("i")

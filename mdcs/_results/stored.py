@@ -13,9 +13,10 @@ from mdcs._engines.family import Family, TupleFamily
 from mdcs._errors import InputError, MdcsError, quoted, warn
 from mdcs._files import FilePath
 from mdcs._model.account import Account
-from mdcs._model.problem import Problem, with_notes, with_system
+from mdcs._model.problem import Problem, traffic_of, with_notes, with_system
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.restoring import restored
+from mdcs._model.traffic_network import reduce_traffic
 from mdcs._readers.common import columns
 from mdcs._readers.common.document import Document
 from mdcs._readers.formats.delimited import numbered_rows
@@ -234,7 +235,7 @@ def read_result(file: FilePath) -> CutSets:
     """
     claim = Claim.read(file)
     problem = claim.problem
-    reduction = reduce_problem(problem)
+    reduction = reduce_traffic(problem) if traffic_of(problem) else reduce_problem(problem)
     number = {member_of(event): index for index, event in enumerate(reduction.events)}
     stated = claim.statement(Roster(problem))
     result = claim.result

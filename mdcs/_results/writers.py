@@ -15,7 +15,7 @@ from mdcs._engines.family import Block
 from mdcs._errors import LimitError, require_choice, require_count
 from mdcs._files import FilePath, atomic_file
 from mdcs._limits import Limits
-from mdcs._model.problem import format_version_of, notes_of, plain_data, system_of
+from mdcs._model.problem import format_version_of, notes_of, plain_data, system_of, traffic_of
 from mdcs._model.system import Event
 from mdcs._numbers import spelled
 from mdcs._results import naming
@@ -235,9 +235,12 @@ class _Csv(_Writer):
 
     def opening(self) -> str:
         names = "".join(f"component_{place + 1}," for place in range(self._widest))
-        names += "residual_flow," * self.residual_flow
+        names += self.figure_titles()
         names += "".join(f"{csv_cell('capacity:' + name)}," for name in self._vector_ids)
         return f"order,{names}format_version\n"
+
+    def figure_titles(self) -> str:
+        return "residual_flow," * self.residual_flow
 
     @property
     def _vector_ids(self) -> list[str]:
@@ -293,7 +296,7 @@ class _Table(_Writer):
         return widths
 
     def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
-        words = self.worded(block, order, partial(self._around, order))
+        words = self.around(block, order)
         vectors = self.vector_texts(block, order) if self.vectors else [b""] * len(words)
         return b"".join(
             figures + vector + b", ".join([self._names[member] for member in row]) + sinks
@@ -301,6 +304,9 @@ class _Table(_Writer):
                 words, vectors, rows_of(block, order), strict=True
             )
         )
+
+    def around(self, block: Block, order: int) -> list[tuple[bytes, bytes]]:
+        return self.worded(block, order, partial(self._around, order))
 
     def _around(self, order: int, flow: Decimal, sinks: list[str] | None) -> tuple[bytes, bytes]:
         """What stands before and after a row's components."""
@@ -340,7 +346,10 @@ def save(
     require_choice("--format", format, WRITERS)
     require_count("--limit", limit, least=0)
     listing = sorted_listing(listing, sort, limits)
-    writer = WRITERS[format](listing, residual_flow, vectors)
+    writers = WRITERS
+    if traffic_of(listing.problem):
+        from mdcs._results.traffic_writers import TRAFFIC_WRITERS as writers
+    writer = writers[format](listing, residual_flow, vectors)
     listed, stopped_by = 0, None
     with atomic_file(file) if isinstance(file, str | os.PathLike) else nullcontext(file) as stream:
         stream.write(writer.opening().encode())
@@ -369,10 +378,12 @@ def save(
 
 
 def summary(listing: Listing) -> dict[str, Any]:
+    traffic = traffic_of(listing.problem)
     return document(
         format_version=format_version_of(listing.problem),
-        max_flow=listing.problem.max_flow,
-        demand=listing.problem.demand,
+        max_flow=None if traffic else listing.problem.max_flow,
+        demand=None if traffic else listing.problem.demand,
+        **({"demands": len(traffic.demands), "traffic": listing.problem.demand} if traffic else {}),
         max_order=listing.problem.max_order,
         engine=listing.engine,
         complete=listing.complete_to_order is None,

@@ -1,0 +1,1 @@
+"""A whole traffic matrix at once: exact verdicts, and the search for the sets that break it."""
