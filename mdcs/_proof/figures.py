@@ -20,10 +20,10 @@ _MOST_DIFFERENCES = 20
 def false_statements(
     stated: Statement,
     problem: Problem,
-    residual_flows: Sequence[Fraction | None],
+    outcomes: Sequence[tuple[Fraction, list[str]] | None],
     check: Callable[[], None],
 ) -> Iterator[Fault]:
-    """`residual_flows` has the true one of each set, or is empty if the file states none."""
+    """`outcomes` has each set's true flow and short sinks, or is empty if the file states none."""
     if stated.problem and stated.problem is not problem:
         own, given = _features(stated.problem), _features(problem)
         differences = [key for key in given | own if own.get(key) != given.get(key)]
@@ -40,12 +40,16 @@ def false_statements(
         check()
         if order is not None and not _agrees(order, len(names)):
             yield _wrong("order", order, len(names), names)
-    for names, figure, flow in zip(
-        stated.sets, stated.residual_flows, residual_flows, strict=False
-    ):
+    for place, outcome in enumerate(outcomes):
         check()
-        if figure is not None and flow is not None and not _agrees(figure, flow):
+        if outcome is None:
+            continue  # it is no d-cut-set, which the oracle says
+        names, (flow, short) = stated.sets[place], outcome
+        if (figure := stated.residual_flows[place]) is not None and not _agrees(figure, flow):
             yield _wrong("residual_flow", figure, nearest_decimal(flow)[0], names)
+        said = stated.short_sinks.get(place, short)
+        if not isinstance(said, list) or sorted(said, key=str) != sorted(short):
+            yield _wrong("short_sinks", said, short, names)
     system = system_of(problem)
     intact = {part.id: part.capacity for part in system.components}
     taken_out = {group.id: group.members for group in system.groups}

@@ -260,10 +260,10 @@ def _judged(
     from mdcs_solver import judging
 
     data, sets = plain_data(problem), stated.sets
-    flows = []
-    if any(flow is not None for flow in stated.residual_flows):
-        flows = _in_worker(judging.residual_flows, (data, sets), limits)
-    untrue = list(figures.false_statements(stated, problem, flows, limits.check))
+    outcomes = []
+    if stated.short_sinks or any(flow is not None for flow in stated.residual_flows):
+        outcomes = _in_worker(judging.outcomes, (data, sets), limits)
+    untrue = list(figures.false_statements(stated, problem, outcomes, limits.check))
     is_listed = not isinstance(stated, Unlisted)
     miscounted = list(figures.false_counts(stated)) if is_listed else []
     folder = None if folder is None or untrue or miscounted else folder.absolute()

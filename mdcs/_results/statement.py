@@ -17,6 +17,7 @@ class Statement:
     orders: list[Any] = field(default_factory=list)  # one for each set, if they come from a file
     residual_flows: list[Any] = field(default_factory=list)  # likewise
     vectors: dict[int, Any] = field(default_factory=dict)  # by the place of a set that has one
+    short_sinks: dict[int, Any] = field(default_factory=dict)  # likewise
     totals: list[tuple[str, Any]] = field(default_factory=list)  # such as ("count", "14")
     is_partial: bool = False  # it admits that it lacks sets
     problem: Problem | None = None

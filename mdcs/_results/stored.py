@@ -48,6 +48,7 @@ class Entry(NamedTuple):
     residual_flow: Any = None
     levels: dict[str, Any] | None = None  # None in a table or text, where a name holds its level
     vector: Any = None
+    short_sinks: Any = None
 
 
 @dataclass
@@ -113,7 +114,7 @@ class Claim:
             if "diagram" in self.result:
                 diagram = diagram_in(self.result, known, self.document.name)
                 return Unlisted(**vars(stated), diagram=diagram)
-        for place, names, order, residual_flow, levels, vector in self._entries(known, stated):
+        for place, names, order, flow, levels, vector, short in self._entries(known, stated):
             try:
                 if not names:
                     raise InputError("the set has no components. Fill them in, or delete it.")
@@ -124,9 +125,11 @@ class Claim:
                 raise InputError(f"{self.document.name}, {place}: {error}") from None
             if vector is not None:
                 stated.vectors[len(stated.sets)] = vector
+            if short is not None:
+                stated.short_sinks[len(stated.sets)] = short
             stated.sets.append(members)
             stated.orders.append(order)
-            stated.residual_flows.append(residual_flow)
+            stated.residual_flows.append(flow)
         warn(self.document.account.notes)
         return stated
 
@@ -154,7 +157,7 @@ class Claim:
                 f'{self.document.name}, {place}: these are no levels. Write them like {{"4": 3}}.'
             )
         order, flow, vector = map(figures.get, ("order", "residual_flow", "vector"))
-        return Entry(place, names, order, flow, levels, vector)
+        return Entry(place, names, order, flow, levels, vector, figures.get("short_sinks"))
 
     def _csv_entries(self, separator: str) -> Iterator[Entry]:
         document, mark = self.document, "." if separator == "," else ","

@@ -1,7 +1,8 @@
 """Maximum flows.
 
 The definition oracle does not trust them, as `witnesses` checks what they give. The Theorem 2
-oracle does, to find minimal cuts, and so does the check of a claim's residual flows.
+oracle does, to find minimal cuts, and so does the check of a claim's residual flows
+and short sinks.
 """
 
 from __future__ import annotations
@@ -48,22 +49,24 @@ class Router:
                 room[arc] = caps.get(element, self._empty[arc]) - room[arc + 1]
         return room
 
-    def augment(self, room: list[int], wanted: int) -> tuple[int, list[int]]:
+    def augment(
+        self, room: list[int], wanted: int, start: int = SOURCE, goal: int = SINK
+    ) -> tuple[int, list[int]]:
         """Add flow. Returns what is still wanted and, if any, the source side of a minimum cut."""
         leaving, tails = self._leaving, self._tails
         while wanted:
-            entered_by = {SOURCE: -1}
-            queue = [SOURCE]
+            entered_by = {start: -1}
+            queue = [start]
             for vertex in queue:
                 for arc, head in leaving[vertex]:
                     if room[arc] and head not in entered_by:
                         entered_by[head] = arc
                         queue.append(head)
-                if SINK in entered_by:
+                if goal in entered_by:
                     break
             else:
                 return wanted, queue
-            path, arc = [], entered_by[SINK]
+            path, arc = [], entered_by[goal]
             while arc >= 0:
                 path.append(arc)
                 arc = entered_by[tails[arc]]
@@ -73,6 +76,30 @@ class Router:
                 room[arc ^ 1] += step
             wanted -= step
         return 0, []
+
+    def after(self, intact: list[int], failed: Iterable[int]) -> tuple[int, list[int]]:
+        """Mends a flow after these events. Returns how much of it is lost, and what is left."""
+        room, lost = intact.copy(), 0
+        for element, left in self._caps(failed).items():
+            for arc in self._arcs_of[element]:
+                kept = min(room[arc + 1], left)
+                displaced, room[arc], room[arc + 1] = room[arc + 1] - kept, left - kept, kept
+                tail, head = self._tails[arc : arc + 2]
+                stranded, _ = self.augment(room, displaced, tail, head)
+                self.augment(room, stranded, tail, SOURCE)
+                self.augment(room, stranded, SINK, head)
+                lost += stranded
+        return self.augment(room, lost)[0], room
+
+    def reaching_sink(self, room: list[int]) -> set[int]:
+        """The vertices from which more could flow to the sink."""
+        found, queue = {SINK}, [SINK]
+        for vertex in queue:
+            for arc, other in self._leaving[vertex]:
+                if room[arc ^ 1] and other not in found:
+                    found.add(other)
+                    queue.append(other)
+        return found
 
     def carries(self, failed: Iterable[int]) -> bool:
         return not self.augment(self.without(failed), self.demand)[0]

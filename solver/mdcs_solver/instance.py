@@ -110,6 +110,9 @@ class Instance:
         for node, load in problem["sinks"].items():
             add(f"load at {node}", load, False, (outlet(node), SINK))
         self.vertex_count = len(vertices) + 2
+        self.loads = {
+            node: outlet(node) for node, load in problem["sinks"].items() if units.get(load)
+        }
 
         self.events: list[Event] = []
         self.failing: list[int] = []

@@ -52,15 +52,23 @@ def judge(
     return verdicts
 
 
-def residual_flows(
+def outcomes(
     problem: Mapping[str, Any], sets: Sequence[Sequence[Member]], poll: Poll
-) -> list[Fraction | None]:
-    """The maximum flow after each set has failed, or None where that meets the demand."""
+) -> list[tuple[Fraction, list[str]] | None]:
+    """After each set has failed: the maximum flow, and the loads that one leaves short.
+
+    None stands where the demand is still met.
+    """
     instance = Instance(problem)
-    router, flows = Router(instance), []
+    router = Router(instance)
+    intact = router.without(())
+    unmet, _ = router.augment(intact, instance.demand)
+    found: list[tuple[Fraction, list[str]] | None] = []
     for names in sets:
         poll("checking the residual flows")
-        shortfall, _ = router.augment(router.without(instance.members(names)), instance.demand)
-        flows.append(instance.demand - shortfall)
-    amounts = {flow: Fraction(flow, instance.scale) for flow in set(flows) - {instance.demand}}
-    return [amounts.get(flow) for flow in flows]
+        lost, room = router.after(intact, instance.members(names))
+        reaching = router.reaching_sink(room) if instance.loads else set()
+        short = [name for name, vertex in instance.loads.items() if vertex in reaching]
+        flow = Fraction(instance.demand - unmet - lost, instance.scale)
+        found.append((flow, short) if unmet + lost else None)
+    return found

@@ -4,9 +4,10 @@ import json
 
 import networkx as nx
 import pytest
+from hypothesis import given
 
 import mdcs
-from support import PAPER_ARGS, paper
+from support import EXAMPLES, PAPER_ARGS, paper, problems
 
 
 @pytest.fixture
@@ -126,3 +127,17 @@ def test_command_line(cli, saved):
     path = saved(('"residual_flow": 9', '"residual_flow": 4'))
     done = cli("verify", *PAPER_ARGS, "--claim", path, code=1)
     assert "{1} has its residual_flow as '4', but that is 9." in done.stdout
+
+
+@pytest.mark.parametrize("sinks", [[], ["2"], ["2", "3"], ["3", "3"], "3"])
+def test_false_short_sinks(saved, sinks):
+    grid = mdcs.define_problem(mdcs.read_network(EXAMPLES / "grid.m"))
+    assert mdcs.verify(grid, saved(lambda result: None, problem=grid))
+    path = saved(lambda result: result["cut_sets"][0].update(short_sinks=sinks), problem=grid)
+    assert kinds(mdcs.verify(grid, path)) == {"wrong_figure"}
+
+
+@given(problems(levels=True, groups=True))
+def test_the_oracle_finds_the_same_flows_and_short_sinks(tmp_path_factory, problem):
+    mdcs.solve(problem).write(path := tmp_path_factory.getbasetemp() / "outcomes.json")
+    assert mdcs.verify(problem, path, oracle="definition")

@@ -208,9 +208,9 @@ def test_the_definition_oracle_finds_each_kind_of_fault():
     for names, kind in ("A", "repeated"), ("D", "carries_demand"), ("AD", "not_minimal"):
         assert kinds([*RIGHT, list(names)])[0] == {kind}
     assert judging.judge(FORK, [], "theorem2", None, quiet)["theorem2"]
-    assert judging.residual_flows(FORK | {"demand": "1.5"}, [*RIGHT, ["D"]], quiet) == [
-        0,
-        Fraction(1),
+    assert judging.outcomes(FORK | {"demand": "1.5"}, [*RIGHT, ["D"]], quiet) == [
+        (0, []),
+        (Fraction(1), []),
         None,
     ]
 
@@ -308,7 +308,7 @@ def test_a_flow_can_be_rerouted():
     """The shortest path, s a b t, blocks both of the paths of a maximum flow."""
     ways = ["st", "sa", "ab", "bt", "ac", "cd", "dt", "se", "ef", "fb"]
     data = problem(*(link(way, *way, "1") for way in ways), demand="3")
-    assert judging.residual_flows(data, [["st"]], quiet) == [2]
+    assert judging.outcomes(data, [["st"]], quiet) == [(2, [])]
 
 
 def test_only_auto_leaves_an_oracle_out():

@@ -158,7 +158,35 @@ def test_the_lowest_cap_wins():
     posed = instance.Instance(DUCT)
     level, duct = posed.index[A2], posed.index["G"]
     assert posed.caps([level, duct]) == posed.caps([duct, level]) == {0: 0, 1: 0}
-    assert judging.residual_flows(DUCT, [[A1], [A2, "H"], [A2]], quiet) == [3, 2, None]
+    assert judging.outcomes(DUCT, [[A1], [A2, "H"], [A2]], quiet) == [(3, []), (2, []), None]
+
+
+def test_who_goes_short():
+    """x and y share a feeder, z has its own and a spare, and no load is stated at t."""
+    ends = {"A": "sx", "B": "sx", "C": "xy", "D": "sz", "E": "sz", "F": "st"}
+    links = [link(name, *pair, "2") for name, pair in ends.items()]
+    data = problem(*links, demand="8") | {"sinks": {"x": "2", "y": "2", "z": "2", "t": "inf"}}
+    assert judging.outcomes(data, [["A"], ["C", "D"], ["D"], ["D", "E"], ["F"]], quiet) == [
+        (6, ["x", "y"]),
+        (6, ["y"]),
+        None,
+        (6, ["z"]),
+        (6, []),
+    ]
+    assert judging.outcomes(data | {"demand": "9"}, [["D"], ["F"]], quiet) == [(8, []), (6, [])]
+
+
+def test_a_mended_flow_is_as_large_as_a_new_one():
+    pairs = ["sa", "sb", "ab", "ba", "ac", "bc", "bt", "ct", "ct"]
+    links = [link(str(i), *pair, "3", levels=levels("1", "0")) for i, pair in enumerate(pairs)]
+    network = instance.Instance(problem(*links, demand="5"))
+    router = flows.Router(network)
+    router.augment(intact := router.without(()), 5)
+    for failed in product(network.failing, repeat=2):
+        lost, room = router.after(intact, failed)
+        assert lost == router.augment(router.without(failed), 5)[0]
+        sizes = [left + used for left, used in zip(room[::2], room[1::2], strict=True)]
+        assert (sizes, min(room)) == (router.without(failed)[::2], 0)
 
 
 def test_a_gadget_carries_each_level():
