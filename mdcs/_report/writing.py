@@ -28,14 +28,13 @@ from mdcs._results import naming
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.headroom import factor_text, headroom
 from mdcs._risk import wording
-from mdcs._risk.reliability import Reliability, reliability_within, without_probability
+from mdcs._risk.reliability import reliability_within, without_probability
 from mdcs._worst import worst_or_stop
 
 DEFAULT_SETS = 2000
 _WEIGHED_SETS = 20_000
 _WORST_ORDER = 3
 _LEAST_WAIT = 1.0  # seconds, for the risk and for the worst losses
-_SECOND_TRY = 5
 _EXACT_DIGITS, _ROUNDED_DIGITS = 7, 5
 
 
@@ -128,7 +127,9 @@ def page(
     lacking, wait = without_probability(problem), max(_LEAST_WAIT, limits.elapsed / 2)
     worst_order = min(problem.max_order or _WORST_ORDER, _WORST_ORDER)
     worst, worst_stopped = worst_or_stop(problem, worst_order, _briefly(limits, 0.25, wait))
-    risk, stopped_by = None if lacking else _risk(cut_sets, limits, wait), None
+    risk, stopped_by = None, None
+    if not lacking:
+        risk = reliability_within(cut_sets, _briefly(limits, 0.5, wait), sets=5, estimate=True)
     limits.progress("drawing the network")
     try:
         with limits.with_grace().enforced():
@@ -193,15 +194,6 @@ def page(
         "drawing": drawing,
     }
     return _environment(system).get_template("report.html").render(content), stopped_by
-
-
-def _risk(cut_sets: CutSets, limits: Limits, wait: float) -> Reliability:
-    """Bounds that are far apart and have no estimate say little, and are worth a second try."""
-    for seconds in wait, _SECOND_TRY * wait:
-        risk = reliability_within(cut_sets, _briefly(limits, 0.5, seconds), sets=5, estimate=True)
-        if risk.converged or risk.estimate or not risk._stopped_by or limits.time_limit:
-            break
-    return risk
 
 
 def _briefly(limits: Limits, share: float, seconds: float) -> Limits:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from mdcs._errors import InputError, LimitError, quoted, require_choice, require_count
 from mdcs._limits import Limits, Progress
 from mdcs._model.problem import Problem, system_of
 from mdcs._model.reduction import Reduction, reduce_problem
-from mdcs._model.system import Component
+from mdcs._model.system import Component, Event, System
 from mdcs._numbers import HOURS_A_YEAR, Number, spelled, to_share
 from mdcs._results.cut_sets import CutSets, listing_of
+from mdcs._results.naming import name_of
 from mdcs._results.notebook import html_table
 from mdcs._risk.distribution import FlowLaw
 from mdcs._risk.estimates import Race, Wanted, exactly, sampled_once
@@ -108,8 +110,12 @@ class Reliability:
 
     def __str__(self) -> str:
         ranked = sorted(self.importance, key=lambda row: -round(row["shortfall_share"] or 0, 10))
+        system = system_of(self.problem)
+        parts_by_id = {part.id: part for part in system.failing}
         rows = [
-            {title: measure_text(row, key) for key, title in _COLUMNS.items()} for row in ranked
+            {title: measure_text(row, key) for key, title in _COLUMNS.items()}
+            | {"component": name_of(system, parts_by_id[row["component"]])}
+            for row in ranked
         ]
         shown = f"Importance{'' if self.importance_exact else ' (within 10%, or between bounds)'}"
         if len(rows) > _SHOWN_COMPONENTS:
@@ -120,7 +126,7 @@ class Reliability:
         if rows:
             parts.append(f"{shown}:\n{format_rows(rows[:_SHOWN_COMPONENTS], 'table')}")
         if self.most_probable_sets:
-            sets = list(map(_with_levels_in_names, self.most_probable_sets))
+            sets = [_in_words(row, system, parts_by_id) for row in self.most_probable_sets]
             parts.append(f"Most probable sets{among}:\n{format_rows(sets, 'table')}")
         if self.distribution:
             parts.append(f"The maximum flow:\n{format_rows(self.distribution, 'table')}")
@@ -144,12 +150,11 @@ class Reliability:
         return sentences
 
 
-def _with_levels_in_names(row: dict[str, Any]) -> dict[str, Any]:
+def _in_words(row: dict[str, Any], system: System, parts: dict[str, Component]) -> dict[str, Any]:
     levels = row.get("levels", {})
-    names = [
-        f"{name}@{spelled(levels[name])}" if name in levels else name for name in row["components"]
-    ]
-    return {"components": names, "probability": row["probability"]}
+    events = (Event(parts[name], levels.get(name, Decimal(0)), None) for name in row["components"])
+    names = ", ".join(name_of(system, event) for event in events)
+    return {"probability": row["probability"], "components": names}
 
 
 def reliability(
@@ -246,6 +251,8 @@ def reliability_within(
     values = law.distribution() if distribution else None
     shortfall, shares = None, None
     if with_shortfall:
+        if not found.within(share):  # a limit may have ended the race before its first sample
+            sampled = sampled or sampled_once(reduction, problem.demand, limits.with_grace())
         shortfall, shares = _shortfall(problem, reduction, found, law, sampled, limits)
     rows, reached = known_sets.most_probable(sets, found.is_exact and bool(reduction.events))
 
