@@ -8,6 +8,8 @@ from ._graph.database import export as export
 from ._graph.database import export_csv as export_csv
 from ._graph.database import query as query
 from ._graph.database import questions as questions
+from ._harden.plan import Plan as Plan
+from ._harden.planning import harden as harden
 from ._info import info as info
 from ._model.network import Network as Network
 from ._model.problem import Problem as Problem

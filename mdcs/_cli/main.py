@@ -25,6 +25,7 @@ from mdcs._limits import WAKE_UP
 COMMANDS = {
     "solve": "solving",
     "worst": "solving",
+    "harden": "hardening",
     "info": "solving",
     "groups": "geography",
     "trace": "solving",

@@ -336,9 +336,9 @@ def spare_inputs() -> None:
     others = ("nodes", "levels", "groups", "claim", "result", "scenarios", "db", "checkpoint")
     inputs = [
         *given.get("files", ()),
-        *map(given.get, ("components", "terminals", "traffic", *others)),
+        *map(given.get, ("components", "terminals", "traffic", "options", *others)),
     ]
-    for output in filter(None, map(given.get, ("output", "junit"))):
+    for output in filter(None, map(given.get, ("output", "junit", "hardened"))):
         if any(path and _is_same_file(path, output) for path in inputs):
             raise InputError(
                 f"{output} is also an input, and would be lost. Write to another file."

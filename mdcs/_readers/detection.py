@@ -22,6 +22,7 @@ _GRAPHS = {
     "graphml": ("graphml", r"\A\s*<[\s\S]*?<(\w+:)?graphml\b|\A\s*<(\w+:)?graphml\b", ".graphml"),
     "sndlib": ("sndlib", r"\A\?SNDlib|^NODES *\( *$|\A\s*<[\s\S]*?<networkStructure\b", ""),
     "tntp": ("tntp", r"^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>", ".tntp"),
+    "mdcs": ("saved", r'\A\s*\{\s*"mdcs_network"', ""),
     "json": ("node_link", r'\A\s*((\[\s*)?\{\s*"|\[\s*\[)', ".json .cyjs"),
     "dimacs": ("dimacs", r"^p[ \t]+(max|min|sp)[ \t]+\d+[ \t]+\d+", ".max .dimacs"),
     "matpower": ("matpower", r"^[ \t]*(function[ \t]+mpc\b|mpc\.\w+[ \t]*=)", ".m"),

@@ -1,0 +1,1 @@
+"""The cheapest purchases after which no K failures break the demand."""

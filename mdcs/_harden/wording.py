@@ -1,0 +1,125 @@
+"""A plan in rows and in words, for the person who has to decide."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from mdcs._harden.attacks import Failures
+from mdcs._harden.catalogue import Catalogue
+from mdcs._harden.master import HIGHS
+from mdcs._harden.search import Outcome
+from mdcs._model.problem import system_of
+from mdcs._model.system import Event, events_of
+from mdcs._numbers import counted, spelled
+from mdcs._results.naming import description, heading, name_of, with_unit
+from mdcs._text import aligned, braces
+
+Row = dict[str, Any]
+
+
+def purchase_row(catalogue: Catalogue, number: int, mends: Failures | None) -> Row:
+    option = catalogue.options[number]
+    part = catalogue.parts[option.id]
+    has_ends = not (part.is_group or part.is_node)
+    return {
+        "action": option.action,
+        "id": option.id,
+        "from": part.tail if has_ends else None,
+        "to": part.head if has_ends else None,
+        "capacity": option.capacity,
+        "cost": option.cost,
+        "name": description(system_of(catalogue.largest), part) or option.id,
+        "mends": None if mends is None else [e.id for e in _events(catalogue, mends)],
+    }
+
+
+def curve_row(catalogue: Catalogue, outcome: Outcome) -> Row:
+    choice, beyond_help = outcome.choice, outcome.beyond_help
+    cost = None if choice is None else catalogue.cost(choice)
+    return {
+        "survive": outcome.survive,
+        "cost": None if cost is None else catalogue.price(cost),
+        "optimal": cost == outcome.bound,
+        "lower_bound": catalogue.price(outcome.bound) if beyond_help is None else None,
+    }
+
+
+def why_no_plan(catalogue: Catalogue, outcome: Outcome) -> str:
+    system = system_of(catalogue.largest)
+    if not outcome.beyond_help:
+        return f"Even with every option, the intact network cannot carry {_demand(catalogue)}."
+    names = braces(name_of(system, event) for event in _events(catalogue, outcome.beyond_help))
+    return (
+        f"No plan survives {counted(outcome.survive, 'failure')}: no option mends {names}, which "
+        f"breaks {_demand(catalogue)} even with everything bought."
+    )
+
+
+def plan_text(
+    catalogue: Catalogue, outcome: Outcome, rows: Sequence[Row], verified: bool | None
+) -> str:
+    assert outcome.choice is not None
+    cost = catalogue.cost(outcome.choice)
+    if not outcome.survive:
+        aim = f"the intact network carries {_demand(catalogue)}"
+    elif outcome.survive >= len(catalogue.floor):
+        aim = f"{_demand(catalogue)} survives any number of failures"
+    else:
+        aim = f"{_demand(catalogue)} survives any {counted(outcome.survive, 'failure')}"
+    lines = [f"Nothing has to be bought: {aim}."]
+    if rows:
+        price = spelled(catalogue.price(cost))
+        lines = [f"With {counted(len(rows), 'purchase')} for {price} in all, {aim}.", ""]
+        lines += [*_purchases(catalogue, rows), ""]
+        if outcome.bound < cost:
+            bound = spelled(catalogue.price(outcome.bound))
+            lines.append(f"NOT KNOWN TO BE THE CHEAPEST: no plan costs less than {bound}.")
+        else:
+            means = "in floating point" if outcome.solver == HIGHS else "in exact arithmetic"
+            lines.append(f"No plan is cheaper, by {outcome.solver}'s search {means}.")
+    oracle = {None: "", True: ", and proved by the oracle", False: ", but the oracle REJECTS it"}
+    lines.append(f"That it works was checked in exact arithmetic{oracle[verified]}.")
+    return "\n".join(lines)
+
+
+def curve_text(catalogue: Catalogue, curve: Sequence[Outcome], budget: Decimal) -> str:
+    rows = []
+    for row in (curve_row(catalogue, outcome) for outcome in curve):
+        cost, bound = row["cost"], row["lower_bound"]
+        remarks = ["no plan"] if bound is None else ["over the budget"] * (bound > budget)
+        if bound is not None and not row["optimal"]:
+            remarks.append(f"at least {spelled(bound)} is needed")
+        rows.append([row["survive"], cost, "; ".join(remarks)])
+    lines = aligned(["failures", "cost", ""], rows)
+    if curve[-1].beyond_help is not None:
+        lines.append(why_no_plan(catalogue, curve[-1]))
+    return "\n".join(lines)
+
+
+def _purchases(catalogue: Catalogue, rows: Sequence[Row]) -> list[str]:
+    capacity = heading(system_of(catalogue.largest), "capacity")
+    table = [
+        {
+            "action": row["action"],
+            "component": row["id"] + f" ({row['name']})" * (row["name"] != row["id"]),
+            capacity: row["capacity"],
+            "cost": row["cost"],
+            "mends": "the intact network" if row["mends"] == [] else row["mends"],
+        }
+        for row in rows
+    ]
+    headings = [key for key in table[0] if any(row[key] is not None for row in table)]
+    return aligned(headings, [[row[key] for key in headings] for row in table])
+
+
+def _demand(catalogue: Catalogue) -> str:
+    problem = catalogue.problem
+    return f"the demand of {with_unit(system_of(problem), problem.demand)}"
+
+
+def _events(catalogue: Catalogue, failed: Failures) -> list[Event]:
+    """In the file's order, each at its lowest level."""
+    ordered = sorted(failed, key=catalogue.places.__getitem__)
+    return [events_of(catalogue.parts[name])[-1] for name in ordered]
