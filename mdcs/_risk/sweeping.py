@@ -57,7 +57,7 @@ class ChanceSweep(Sweeping):
                 dropped.low + odds["fails"], dropped.high + odds["fails"] + odds["doubt"]
             )
             if step.events:
-                own = _conditional(figures, ended, dropped, chances[-1])
+                own = _conditional(figures, ended, dropped, chances[-1], is_exact)
                 own = own if is_exact else _with_differences(own, risk, 1 - chances[0], slack)
                 given[step.events[0]] = own
             ended += figures["ended"]
@@ -65,14 +65,16 @@ class ChanceSweep(Sweeping):
         return Estimate(risk, by_chain, is_exact, states=states.state_count)
 
 
-def _conditional(figures: Figures, ended: float, dropped: Span, lowest: float) -> Conditional:
+def _conditional(
+    figures: Figures, ended: float, dropped: Span, lowest: float, is_exact: bool
+) -> Conditional:
     """The states dropped before this step were judged without knowing its component's level.
 
     They fail no more often with it at the top. With it at the bottom they fail no less often, and
-    at most in proportion to how rarely it is there.
+    at most in proportion to how rarely it is there. If it never is, they may all fail.
     """
     top, bottom = figures["at_top"], figures["at_bottom"]
-    most = dropped.high and (dropped.high / lowest if lowest else 1.0)
+    most = 0.0 if is_exact else dropped.high / lowest if lowest else 1.0
     return Conditional(
         Span(ended + top["fails"], ended + top["fails"] + top["doubt"] + dropped.high),
         Span(

@@ -6,14 +6,15 @@ from fractions import Fraction
 from functools import cache
 from itertools import product
 
+import networkx as nx
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 import mdcs
 from mdcs._model.reduction import reduce_problem
 from mdcs._risk.sweeping import ChanceSweep
-from support import brute_force, chains, flow_after, problems
+from support import across, brute_force, chains, flow_after, problems
 
 CHANCES = (0.9, 0.3, 0.1, 1e-3, 0)
 SMALL = st.one_of(
@@ -71,6 +72,7 @@ def test_probability_and_importance(problem, method):
 
 
 @given(SMALL, st.integers(1, 3))
+@example(across(nx.MultiGraph([(0, 1, {"capacity": 1})]), 1, failure_probability=0), 1)
 def test_a_narrow_beam_gives_true_bounds(problem, beam):
     states, (network, _, events, _) = States(problem), vars(reduce_problem(problem)).values()
     assume(events)
