@@ -23,6 +23,13 @@ class Span(NamedTuple):
 UNKNOWN = Span(0.0, 1.0)
 
 
+class Share(NamedTuple):
+    """A component's part in the expected shortfall."""
+
+    value: float
+    margin: float = 0.0  # to either side, if it is sampled
+
+
 class Conditional(NamedTuple):
     """Of one component or group. The differences are summed by themselves, to keep their digits."""
 

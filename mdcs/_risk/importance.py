@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mdcs._model.system import Component
-from mdcs._risk.figures import Conditional, Span
+from mdcs._risk.figures import Conditional, Share, Span
 
 Row = dict[str, Any]
 
@@ -20,7 +20,7 @@ def importance_rows(
     components: list[Component],
     risk: Span,
     given: Mapping[str, Conditional],
-    shortfall_shares: Mapping[str, float] | None,
+    shortfall_shares: Mapping[str, Share] | None,
 ) -> list[Row]:
     """The most critical first. A component that `given` lacks cannot matter."""
     idle = Conditional(risk, risk, Span(0.0, 0.0), Span(0.0, 0.0))
@@ -30,9 +30,8 @@ def importance_rows(
         spans = _measures(risk, given.get(component.id, idle))
         row: Row = {"component": component.id, "failure_probability": q}
         row |= {name: _figure(name, span) for name, span in spans.items()}
-        row["shortfall_share"] = (
-            None if shortfall_shares is None else shortfall_shares.get(component.id, 0.0)
-        )
+        share = None if shortfall_shares is None else shortfall_shares.get(component.id, Share(0.0))
+        row["shortfall_share"], row["shortfall_share_margin"] = share or (None, None)
         if any(span and span.low != span.high for span in spans.values()) or risk.low < risk.high:
             row["bounds"] = {name: span and list(span) for name, span in spans.items()}
         # Rounded, so that equals stay in the file's order whatever the order of summation.

@@ -18,7 +18,7 @@ from mdcs._results.naming import name_of
 from mdcs._results.notebook import html_table
 from mdcs._risk.distribution import FlowLaw
 from mdcs._risk.estimates import Race, Wanted, exactly, sampled_once
-from mdcs._risk.figures import Estimate, Span
+from mdcs._risk.figures import Estimate, Share, Span
 from mdcs._risk.importance import importance_rows
 from mdcs._risk.known_sets import KnownSets
 from mdcs._risk.sampling import CONFIDENCE, Sampled
@@ -118,6 +118,8 @@ class Reliability:
             for row in ranked
         ]
         shown = f"Importance{'' if self.importance_exact else ' (within 10%, or between bounds)'}"
+        if any(row["shortfall_share_margin"] for row in ranked):
+            shown += ", with sampled shares"
         if len(rows) > _SHOWN_COMPONENTS:
             shown += f", the first {_SHOWN_COMPONENTS} of {len(rows):,} (--format csv has all)"
         order = self.sets_complete_to_order
@@ -293,13 +295,14 @@ def _shortfall(
     law: FlowLaw,
     sampled: Sampled | None,
     limits: Limits,
-) -> tuple[dict[str, Any] | None, dict[str, float] | None]:
+) -> tuple[dict[str, Any] | None, dict[str, Share] | None]:
     """The expected shortfall and each component's share: exact if that is cheap, else sampled."""
     if not found.risk.high:
         return {"value": 0.0, "low": 0.0, "high": 0.0, "exact": True}, None
     with suppress(LimitError):
         if found.is_exact and (exact := law.shortfall(found.states)):
-            return {"value": exact[0], "low": exact[0], "high": exact[0], "exact": True}, exact[1]
+            mean, parts = exact[0], {name: Share(part) for name, part in exact[1].items()}
+            return {"value": mean, "low": mean, "high": mean, "exact": True}, parts
     sampled = sampled or sampled_once(reduction, problem.demand, limits.with_grace())
     if sampled is None or not sampled.shortfall:
         return None, None

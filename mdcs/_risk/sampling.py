@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
+from operator import mul
 from statistics import NormalDist
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,7 +17,7 @@ from mdcs._engines.engine import Engine
 from mdcs._engines.family import Family, TupleFamily
 from mdcs._model.reduction import Reduction
 from mdcs._risk.branching import TIGHTENING, independent_chances
-from mdcs._risk.figures import UNKNOWN, Span
+from mdcs._risk.figures import UNKNOWN, Share, Span
 
 if TYPE_CHECKING:
     from mdcs._kernels.flows.narrow import Sampler, Tally
@@ -35,7 +38,7 @@ class Sampled:
     risk_interval: Span
     shortfall: float  # as a share of the demand
     shortfall_interval: Span
-    shares: list[float]  # of the shortfall, by chain of events
+    shares: list[Share]  # by chain of events
     samples: int
 
     def within(self, tolerance: float) -> bool:
@@ -87,7 +90,7 @@ class Sampling(Engine):
         least, masses = self._depth(streams[0])
         self.bounds = Span(masses[1], sum(masses)).widened(_ROUNDING)
         tallies: dict[Sampler, list[tuple[Tally, list[float]]]] = {}
-        work = _FIRST_WORK
+        work, alone = _FIRST_WORK, self._lone_shortfalls()
 
         def sample(thread: int) -> None:
             count = max(work // self._size, _FEWEST_SAMPLES) / _STREAMS
@@ -101,11 +104,27 @@ class Sampling(Engine):
         while True:
             self.run.each(sample, range(self.run.jobs))
             by_kind = zip(*(tallies[stream] for stream in streams), strict=True)
-            self.sampled = found = _estimated(*map(_stratum, masses, by_kind))
+            self.sampled = found = _estimated(alone, *map(_stratum, masses, by_kind))
             self.run.status = f"about {found.risk:.3g} from {found.samples:,} samples"
             if self._tolerance is None or found.within(self._tolerance) or not masses[0]:
                 return TupleFamily([])
             work = min(2 * work, _MOST_WORK)
+
+    def _lone_shortfalls(self) -> list[float]:
+        """By chain, the expected shortfall of the states with one event and no other.
+
+        Where failures are rare they are most of the whole, and too many for samples to rank.
+        """
+        spared = [1 - q for q in self._q]
+        before, after = (list(accumulate(way, mul, initial=1.0)) for way in (spared, spared[::-1]))
+        flows, means = self.kernels.Flow(self.network), []
+        for chain in self.network.chains:
+            self.run.checkpoint()
+            left = flows.residual_flows(memoryview(array("i", chain)), 1)
+            lost = (max(1 - flow / self.network.demand - self._rounding, 0.0) for flow in left)
+            chances = (self._q[event] * before[event] * after[-2 - event] for event in chain)
+            means.append(sum(map(mul, lost, chances)) / (1 - self._rounding))
+        return means
 
     def _depth(self, tree: Sampler) -> tuple[float, tuple[float, float]]:
         """The deepest tree that is cheap to walk, and its unexplored and failing probabilities."""
@@ -133,14 +152,14 @@ def _stratum(mass: float, streams: Sequence[tuple[Tally, list[float]]]) -> _Stra
     )
 
 
-def _estimated(unexplored: _Stratum, failing: _Stratum) -> Sampled:
+def _estimated(alone: list[float], unexplored: _Stratum, failing: _Stratum) -> Sampled:
     count, hits = unexplored.samples, unexplored.failures
     risk = failing.mass + unexplored.mass * hits / (count or 1)
     interval = Span(*(failing.mass + unexplored.mass * end for end in _binomial(hits, count)))
 
     shortfall = variance = unseen = 0.0
     largest = max(unexplored.largest, failing.largest)
-    gains = [0.0] * len(failing.gains)
+    gains, squares = alone, [0.0] * len(alone)
     for stratum in unexplored, failing:
         weight = stratum.mass / (stratum.samples or 1)
         shortfall += weight * stratum.shortfall
@@ -148,14 +167,28 @@ def _estimated(unexplored: _Stratum, failing: _Stratum) -> Sampled:
         variance += weight**2 * max(spread, 0.0)
         # Losses have a long tail. Allow for rare ones that no sample met, of twice the largest.
         unseen += weight * -math.log((1 - CONFIDENCE) / 2) * (min(2 * largest, 1.0) or 1.0)
-        gains = [before + weight * own for before, own in zip(gains, stratum.gains, strict=True)]
+        gains = [sum_ + weight * own for sum_, own in zip(gains, stratum.gains, strict=False)]
+        # One more sample's worth, for a component that none has met.
+        squares = [
+            sum_ + weight**2 * (own + stratum.squares / (stratum.failures or 1))
+            for sum_, own in zip(squares, stratum.gains[len(alone) :], strict=True)
+        ]
     margin = _Z * math.sqrt(variance)
+    shares = [
+        Share(
+            min(max(gain / shortfall, 0.0), 1.0),
+            _Z * math.sqrt(square + (gain / shortfall) ** 2 * variance) / shortfall,
+        )
+        if shortfall
+        else Share(0.0, 1.0)
+        for gain, square in zip(gains, squares, strict=True)
+    ]
     return Sampled(
         risk,
         interval,
         shortfall,
         Span(max(shortfall - margin, 0.0), min(shortfall + margin + unseen, interval.high)),
-        [min(max(gain / shortfall, 0.0), 1.0) if shortfall else 0.0 for gain in gains],
+        shares,
         unexplored.samples + failing.samples,
     )
 

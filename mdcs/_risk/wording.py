@@ -49,6 +49,8 @@ def shortfall_sentence(shortfall: Mapping[str, Any], unit: str) -> str:
 
 def measure_text(row: Mapping[str, Any], name: str) -> Any:
     """A measure of importance, or else its bounds if it has any."""
+    if margin := row.get(f"{name}_margin"):
+        return f"{row[name]:.3g} ± {_rounded(margin, 2, ROUND_CEILING)}"
     bounds = row.get("bounds", {}).get(name)
     return span(bounds[0], bounds[1], 2, " to ") if row[name] is None and bounds else row[name]
 

@@ -81,6 +81,19 @@ def test_sampled_shares_with_levels_and_groups():
         for each in (exact, rough)
     )
     assert found == pytest.approx(truth, abs=0.02)
+    for row in rough.importance:
+        error = abs(row["shortfall_share"] - truth[row["component"]])
+        assert error <= row["shortfall_share_margin"] < 0.05
+    assert "±" in str(rough)
+    assert "±" not in str(exact)
+
+
+def test_rare_lone_failures_are_ranked_by_their_losses():
+    graph = nx.MultiGraph([(0, 1, {"capacity": 100 + extra}) for extra in range(300)])
+    found = sampled(across(graph, "100%", failure_probability=1e-7))
+    shares = [share.value for share in found.shares]
+    assert shares[::30] == sorted(shares[::30])
+    assert shares[-1] / shares[0] == pytest.approx(3.99, rel=0.05)
 
 
 def test_the_known_sets_bound_the_risk_from_below():

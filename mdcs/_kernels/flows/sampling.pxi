@@ -32,7 +32,8 @@ cdef class Sampler(StateTree):
     cdef vector[int] drawn
     cdef vector[amount] sample_room, sample_limit
     cdef Tally[2] tallies  # of the unexplored leaves, and of the failing ones
-    cdef vector[vector[double]] gains  # likewise, by owner: the shortfall that its repair removes
+    # Likewise: for each owner the shortfall that its repair removes, and then the squares of these.
+    cdef vector[vector[double]] gains
 
     def __init__(self, network, q, double rounding, uint64_t seed, run):
         """The plain form rounds the demand up to a sum of capacities, by this share of itself."""
@@ -41,7 +42,7 @@ cdef class Sampler(StateTree):
         self.random.seed(seed)
         self.owner = [owner for owner, chain in enumerate(network.chains) for _ in chain]
         self.likeliest = sorted(range(len(q)), key=q.__getitem__, reverse=True)
-        self.gains.resize(2, [0.0] * len(network.chains))
+        self.gains.resize(2, [0.0] * 2 * len(network.chains))
 
     def sample(self, double least, spacings):
         """Add samples, and return for each kind of leaf the `Tally` and the gains so far."""
@@ -84,12 +85,17 @@ cdef class Sampler(StateTree):
         tally.shortfall += share
         tally.squares += share * share
         tally.largest = max(tally.largest, share)
+        if self.drawn.size() == 1:
+            return 0  # what lone events cost is known exactly, and is added later
+        cdef double gain
         self.sample_room = self.flow.room
         self.sample_limit = self.limit
         for i in range(self.drawn.size()):
             if self.is_first_of_its_owner(i):
                 owner = self.owner[self.drawn[i]]
-                gains[owner] += share - self.shortfall(lost - self.regained(owner, lost))
+                gain = share - self.shortfall(lost - self.regained(owner, lost))
+                gains[owner] += gain
+                gains[gains.size() // 2 + owner] += gain * gain
         return 0
 
     cdef inline double shortfall(self, amount lost) noexcept nogil:
