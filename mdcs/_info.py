@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from mdcs._arguments import for_caller
 from mdcs._errors import InputError
-from mdcs._model.network import Link, Network, Node
+from mdcs._model.columnar import fields
+from mdcs._model.network import Level, Link, Network, Node
 from mdcs._model.outages import OutageSpec
 from mdcs._model.posing import Assumptions, connect, demand_amount, require_one_kind, unused_figures
 from mdcs._model.problem import Demand, system_of
@@ -131,20 +132,24 @@ def _as_read(
     sources = network._sources if source is None else finder.terminals(source, "source")
     sinks = network._sinks if sink is None else finder.terminals(sink, "sink")
     links, account = network._links, network._account
-    stated = [link.capacity for link in links if link.capacity is not None]
+    capacities, directed, levels, shares = fields(
+        Link, links, "capacity directed levels failure_probability"
+    )
+    stated = [capacity for capacity in capacities if capacity is not None]
     default = None if default_capacity is None else to_amount(default_capacity, "The default")
     doubts = [*account.doubts, *finder.notes, *unused_figures(network, assumptions)]
-    parts: list[Link | Node] = [*links, *network._generators, *network._nodes.values()]
-    graded = [part for part in parts if part.levels]
+    others: list[Link | Node] = [*network._generators, *network._nodes.values()]
+    graded = [*filter(None, levels), *(part.levels for part in others if part.levels)]
+    generators = network._generators if source is None else []  # a transfer leaves them out
     return document(
         name=network.name,
         format=", ".join(dict.fromkeys(account.formats)),
         nodes=len(network._nodes),
         links=len(links),
-        directed_links=sum(link.directed for link in links),
+        directed_links=sum(directed),
         generators=len(network._generators),
         components_with_levels=len(graded),
-        levels=sum(len(part.levels) + 1 for part in graded),
+        levels=sum(len(each) + 1 for each in graded),
         groups=len(network._groups),
         columns={role: ", ".join(names) for role, names in account.used.items()},
         harmless=_flat(account.harmless),
@@ -153,7 +158,8 @@ def _as_read(
         capacity_range=[tidy(min(stated)), tidy(max(stated))] if stated else None,
         missing_capacities=len(links) - len(stated),
         default_capacity=default,
-        missing_probabilities=sum(map(_lacks_probability, links)),
+        missing_probabilities=sum(map(_lacks_probability, levels, shares))
+        + sum(_lacks_probability(part.levels, part.failure_probability) for part in generators),
         default_failure_probability=failure_probability and str(failure_probability),
         node_names=[node.label or name for name, node in network._nodes.items()][:8],
         sources=list(sources),
@@ -167,8 +173,8 @@ def _as_read(
     )
 
 
-def _lacks_probability(link: Link) -> bool:
-    return (link.levels[0].probability if link.levels else link.failure_probability) is None
+def _lacks_probability(levels: tuple[Level, ...], share: float | None) -> bool:
+    return (levels[0].probability if levels else share) is None
 
 
 def _flat(by_source: dict[str, list[str]]) -> list[str]:

@@ -58,6 +58,8 @@ def _find(network: Network, ids: dict[Hashable, str], nodes: NodeFinder, wanted:
         advice = f"For the node, write {quoted(NODE_PREFIX + text)}."
     elif GROUP_PREFIX + text in ids:
         advice = f"For the group, write {quoted(GROUP_PREFIX + text)}."
+    elif named := [link.id for link in network._links + network._generators if link.label == text]:
+        advice = f"Give its id, {quoted(named[0])}."
     else:
         advice = suggestion(text, dict.fromkeys(ids.values()))
     raise InputError(

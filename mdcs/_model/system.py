@@ -14,6 +14,7 @@ from functools import cached_property
 from itertools import repeat
 from typing import NamedTuple
 
+from mdcs._errors import InputError, quoted
 from mdcs._model.columnar import fields, records
 from mdcs._model.network import Level, Node
 from mdcs._numbers import spelled
@@ -84,6 +85,17 @@ def failures_of(parts: Sequence[Component]) -> list[Event]:
     """The one event of each of these, which have no levels and can fail."""
     (probabilities,) = fields(Component, parts, "failure_probability")
     return list(records(Event, parts, repeat(_NOTHING), probabilities))
+
+
+def require_distinct_events(components: Sequence[Component]) -> None:
+    """`4@3` in a result has to mean one thing."""
+    graded = {e.id: e for part in components if part.levels for e in events_of(part) if e.capacity}
+    for part in components if graded else ():
+        if part.id in graded:
+            raise InputError(
+                f"{part.origin or part.id}: the id {quoted(part.id)} is also a level of "
+                f"{quoted(graded[part.id].component.id)}. Rename one of the two."
+            )
 
 
 @dataclass(frozen=True, eq=False)

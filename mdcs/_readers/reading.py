@@ -122,7 +122,7 @@ def read_network(
         require_choice("--decimal-mark", decimal_mark, (".", ","))
     sheets = [sheets] if isinstance(sheets, str) else sheets
     options = ReadOptions(chosen, sheets, directed, encoding, decimal_mark, undirected)
-    speed = None if velocity is None else to_positive(velocity, "The velocity")
+    speed = None if velocity is None else to_positive(velocity, "The velocity in m/s")
     is_one_of_several = len(files) > 1 or components is not None
     options = replace(options, velocity=speed, is_one_of_several=is_one_of_several)
     account = Account()

@@ -57,7 +57,13 @@ class _Writer:
         self.residual_flow = residual_flow or self.always_residual
         self.version = format_version_of(listing.problem)
         self._words: dict[int, dict[Outcome, Any]] = {}  # by order
-        self._names = [self.quote(self.name_of(event)).encode() for event in listing.events]
+
+    @cached_property
+    def _names(self) -> list[bytes]:
+        return list(map(self._name, range(len(self.listing.events))))
+
+    def _name(self, event: int) -> bytes:
+        return self.quote(self.name_of(self.listing.events[event])).encode()
 
     def name_of(self, event: Event) -> str:
         return event.id
@@ -297,9 +303,10 @@ class _Table(_Writer):
 
     def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
         words = self.around(block, order)
+        names = {member: self._name(member) for member in set(block)}
         vectors = self.vector_texts(block, order) if self.vectors else [b""] * len(words)
         return b"".join(
-            figures + vector + b", ".join([self._names[member] for member in row]) + sinks
+            figures + vector + b", ".join([names[member] for member in row]) + sinks
             for (figures, sinks), vector, row in zip(
                 words, vectors, rows_of(block, order), strict=True
             )

@@ -121,6 +121,7 @@ def _put_in_service(
             link = network._spares.pop(name)
             (network._generators if link.kind == "generator" else network._links).append(link)
             network._account.skipped.discard(name)
+            table.doubt(f"{quoted(name)} is put back in service, and so is not skipped.", row)
             if link.kind == "generator":
                 network._sources.setdefault(link.tail, None)
             else:

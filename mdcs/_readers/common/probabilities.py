@@ -111,7 +111,7 @@ def _rate(number: str, unit: str, what: str) -> tuple[float, str]:
             rate, times, length = rate / (times * KILOMETRES[word]), 1.0, word
         elif (word in HOURS or word == "fit") and not has_period:
             rate, times, has_period = rate / (times * HOURS.get(word, _FIT_HOURS)), 1.0, True
-        elif not _EVENTS.fullmatch(word):
+        elif word != "and" and not _EVENTS.fullmatch(word):
             break
     else:
         if times == 1:
