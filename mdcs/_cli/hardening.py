@@ -20,6 +20,7 @@ from mdcs._harden.planning import Aim, catalogue_of, plan_within
 from mdcs._limits import Limits
 from mdcs._model.posing import connect
 from mdcs._readers.common.document import ReadOptions
+from mdcs._traffic.posing import pose_traffic
 
 
 @click.command()
@@ -66,16 +67,23 @@ def harden(
     aim = Aim(survive, budget, verify)
     if question.max_order is not None:
         raise InputError("--max-order does not apply to a plan. Give --survive K.")
-    source, sink = question.source or None, question.sink or None
+    source, sink, assumptions = question.source or None, question.sink or None, question.assumptions
     settings = ReadOptions(
         encoding=question.encoding,
         decimal_mark=question.decimal_mark,
         undirected=question.undirected,
     )
     with limits.enforced():
+        network, demands = (
+            (question.network(), None) if question.traffic is None else question.with_traffic()
+        )
         catalogue = catalogue_of(
-            question.network(),
-            lambda network: connect(network, source, sink, question.assumptions),
+            network,
+            lambda each: (
+                pose_traffic(each, demands, assumptions, question.duplex, question.skip_failed_ends)
+                if demands
+                else connect(each, source, sink, assumptions)
+            ),
             question.demand,
             options,
             settings,

@@ -12,7 +12,7 @@ from decimal import Decimal
 from mdcs._errors import InputError, listed, quoted
 from mdcs._harden.options import PROTECT, UPGRADE, Option, hardened
 from mdcs._model.network import Network
-from mdcs._model.problem import Problem, requirement_of, system_of, with_system
+from mdcs._model.problem import Problem, requirement_of, system_of, traffic_of, with_system
 from mdcs._model.system import Component
 from mdcs._numbers import EXACT, decimal_places, scaled, spelled, tidy
 
@@ -47,7 +47,7 @@ class Catalogue:
 
         amounts = [*before.values(), *(o.capacity for o in self.options if o.capacity)]
         amounts += [level.capacity for part in largest.components for level in part.levels[-1:]]
-        amounts += [a for terminals in requirement_of(self.problem) for a in terminals.values()]
+        amounts += _asked(self.problem)
         self._decimals = decimal_places([*amounts, self.problem.demand])
         self.demand = scaled(self.problem.demand, self._decimals)
         self._before = {part.id: before.get(part.id, Decimal(0)) for part in largest.components}
@@ -132,9 +132,15 @@ class Catalogue:
     def _has_effect(self, option: Option, before: dict[str, Decimal]) -> bool:
         part = self.parts.get(option.id)
         if part is None or option.action == PROTECT:
-            return part is not None and part.can_fail
+            return part is not None and part.can_fail and part.capacity > 0
         assert option.capacity is not None
         return min(option.capacity, part.capacity) > before.get(option.id, 0)
+
+
+def _asked(problem: Problem) -> list[Decimal]:
+    if traffic := traffic_of(problem):
+        return [demand.amount for demand in traffic.demands]
+    return [amount for terminals in requirement_of(problem) for amount in terminals.values()]
 
 
 def _require_no_lowering(options: Iterable[Option], before: dict[str, Decimal]) -> None:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from mdcs._harden.catalogue import Catalogue, Choice
 
+Failures = tuple[str, ...]  # the ids of components and groups, each at its lowest level
+
 
 class Barrier(NamedTuple):
     """The demand is carried only if the sum of length × capacity reaches `least`.
@@ -24,7 +26,7 @@ class Need(NamedTuple):
     gains: Mapping[int, int]  # by option; none is above the shortfall
     shortfall: int
     barrier: Barrier
-    failed: tuple[str, ...]
+    failed: Failures
 
     def lack(self, choice: Collection[int]) -> int:
         return self.shortfall - sum(gain for n, gain in self.gains.items() if n in choice)
@@ -35,7 +37,7 @@ class Need(NamedTuple):
         return min(self.gains.values()) == self.shortfall
 
 
-def need_of(catalogue: Catalogue, barrier: Barrier, failed: tuple[str, ...]) -> Need:
+def need_of(catalogue: Catalogue, barrier: Barrier, failed: Failures) -> Need:
     """True of every plan that works, and exact for those that protect none of `failed`.
 
     A protection is credited with all that it could give back, upgrades included. Where that is too
@@ -80,7 +82,7 @@ def losses(catalogue: Catalogue, barrier: Barrier, choice: Choice) -> dict[str, 
     return dict(sorted(lost.items(), key=lambda item: -item[1]))
 
 
-def culprits(catalogue: Catalogue, need: Need, choice: Choice) -> tuple[str, ...]:
+def culprits(catalogue: Catalogue, need: Need, choice: Choice) -> Failures:
     """Of the failures behind a need that a choice does not meet, as few as break its barrier."""
     failed = [name for name in need.failed if catalogue.can_fail(name, choice)]
     for name in reversed(failed.copy()):

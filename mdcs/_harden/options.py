@@ -8,7 +8,9 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
+from mdcs._errors import InputError, quoted
 from mdcs._model.network import GROUP_PREFIX, Link, Network
+from mdcs._numbers import to_decimal
 from mdcs._readers.common.components import ComponentFinder
 
 PROTECT, UPGRADE, BUILD = ACTIONS = "protect", "upgrade", "build"
@@ -21,6 +23,14 @@ class Option(NamedTuple):
     capacity: Decimal | None = None  # afterwards
     link: Link | None = None  # to be built
     origin: str = ""  # the file and line, for messages
+
+
+def to_cost(value: object, what: str) -> Decimal:
+    cost = to_decimal(value, what)
+    if cost < 0 or not cost.is_finite():
+        fault = "negative" if cost < 0 else "not finite"
+        raise InputError(f"{what} {quoted(value)} is {fault}. Give a number from 0 up.")
+    return cost.copy_abs()
 
 
 def hardened(network: Network, bought: Iterable[Option]) -> Network:

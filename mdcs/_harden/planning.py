@@ -19,20 +19,23 @@ from mdcs._errors import (
 )
 from mdcs._harden import wording
 from mdcs._harden.catalogue import Catalogue
+from mdcs._harden.options import to_cost
 from mdcs._harden.plan import Plan
-from mdcs._harden.reading import read_options, to_cost
+from mdcs._harden.reading import read_options
 from mdcs._harden.search import Outcome, Search
 from mdcs._limits import Limits, Progress
 from mdcs._model.network import Network
 from mdcs._model.outages import OutageSpec
-from mdcs._model.posing import Assumptions, connect, demand_amount, with_demand
-from mdcs._model.problem import Problem, notes_of, system_of
+from mdcs._model.posing import Assumptions, connect, demand_amount, require_one_kind, with_demand
+from mdcs._model.problem import Problem, notes_of, system_of, traffic_of
 from mdcs._model.terminals import TerminalSpec
 from mdcs._numbers import EXACT, Number, counted, spelled
 from mdcs._readers.common.document import ReadOptions
 from mdcs._readers.formats.networkx_graph import as_network
 from mdcs._readers.reading import Rows, Source
+from mdcs._readers.traffic import TrafficSpec, read_traffic
 from mdcs._solving import solve_within
+from mdcs._traffic.posing import pose_traffic, why_no_room
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -54,6 +57,9 @@ def harden(
     level_step: Number | None = None,
     scale: Number | None = None,
     out: OutageSpec = None,
+    traffic: TrafficSpec | None = None,
+    duplex: bool = False,
+    skip_failed_ends: bool = False,
     engine: str = "auto",
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -66,6 +72,8 @@ def harden(
     ----------
     network, source, sink, demand, capacity, default_capacity, failing, level_step, scale, out
         As in `define_problem`, but the demand may be above today's maximum flow.
+    traffic, duplex, skip_failed_ends
+        Likewise, and the traffic need not fit today.
     survive
         The number of failures. With 0, the plan only has to carry the demand.
     budget
@@ -104,14 +112,28 @@ def harden(
         default_capacity, failing, level_step=level_step, scale=scale, out=out
     )
     aim, network = Aim(survive, budget, verify), as_network(network, capacity)
-    told = network._account.notes
+    has_flow = any(each is not None for each in (source, sink, demand))
+    require_one_kind(traffic is not None, has_flow, duplex, skip_failed_ends)
+    told, demands = set(network._account.notes), None
+
+    def tell(notes: Iterable[str]) -> None:
+        notes = [note for note in notes if note not in told]
+        told.update(notes)
+        warn(notes)
+
+    if traffic is not None:
+        network, demands = read_traffic(network, traffic)
     catalogue = catalogue_of(
         network,
-        lambda each: connect(each, source, sink, assumptions),
+        lambda each: (
+            pose_traffic(each, demands, assumptions, duplex, skip_failed_ends)
+            if demands
+            else connect(each, source, sink, assumptions)
+        ),
         demand,
         options,
         ReadOptions(),
-        lambda notes: warn(note for note in notes if note not in told),
+        tell,
     )
     return plan_within(catalogue, aim, engine, limits)
 
@@ -140,11 +162,12 @@ def catalogue_of(
 ) -> Catalogue:
     """A demand that is a share is one of today's maximum flow, whatever is bought."""
     network = replace(network, _account=deepcopy(network._account))  # it takes the table's notes
-    options = None if table is None else read_options(network, table, settings)
     today = connected(network)
     tell(notes_of(today))
+    options = None if table is None else read_options(network, system_of(today), table, settings)
+    tell(network._account.notes)
     amount = demand_amount(today, demand)
-    if not amount or amount <= today.max_flow:
+    if not traffic_of(today) and amount <= today.max_flow:
         tell(notes_of(with_demand(today, demand))[len(notes_of(today)) :])
     catalogue = Catalogue(network, lambda each: replace(connected(each), demand=amount), options)
     tell(catalogue.notes)
@@ -216,8 +239,13 @@ def _check(
     problem: Problem, survive: int, verify: bool, engine: str, limits: Limits
 ) -> bool | None:
     """Solve the hardened network as `mdcs solve` would. Returns the oracle's verdict, if asked."""
+    falls_short = (
+        why_no_room(problem, Decimal(1))
+        if traffic_of(problem)
+        else problem.max_flow < problem.demand
+    )
     cut_sets = solve_within(replace(problem, max_order=max(survive, 1)), engine, limits)
-    if problem.max_flow < problem.demand or (survive and cut_sets.count):
+    if falls_short or (survive and cut_sets.count):
         raise AssertionError(f"The plan does not survive {counted(survive, 'failure')}.")
     if not verify:
         return None

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from decimal import Decimal
 
 from mdcs._errors import InputError, quoted, suggestion
-from mdcs._harden.options import ACTIONS, BUILD, PROTECT, UPGRADE, Option
+from mdcs._harden.modules import module_options
+from mdcs._harden.options import ACTIONS, BUILD, PROTECT, UPGRADE, Option, to_cost
 from mdcs._model.network import GROUP_PREFIX, NODE_PREFIX, Link, Network
+from mdcs._model.system import System
 from mdcs._model.terminals import NodeFinder
-from mdcs._numbers import to_decimal
 from mdcs._readers.common import columns, conventions
 from mdcs._readers.common.capacities import flow_amounts
 from mdcs._readers.common.components import ComponentFinder
-from mdcs._readers.common.document import ReadOptions
+from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.common.probabilities import failure_probabilities
 from mdcs._readers.common.table import Table
+from mdcs._readers.detection import detect, read_table
 from mdcs._readers.reading import Rows, Source, side_table
 from mdcs._text import from_csv_cell
 
@@ -28,22 +31,22 @@ _ROLES = {
 }
 
 
-def read_options(network: Network, source: Source | Rows, settings: ReadOptions) -> list[Option]:
-    """Notes go into the network's account."""
-    table = side_table(source, settings, network._account, _is_header, FORM)
+def read_options(
+    network: Network, system: System, source: Source | Rows, settings: ReadOptions
+) -> list[Option]:
+    """`system` has today's capacities. Notes go into the network's account."""
+    if isinstance(source, str | os.PathLike):
+        document = Document(source, network._account, settings.encoding)
+        if detect(document) == "sndlib":
+            return module_options(document, system)
+        table = read_table(document, settings, _is_header, FORM)
+    else:
+        table = side_table(source, settings, network._account, _is_header, FORM)
     return _OptionTable(network, table, settings).options()
 
 
 def _is_header(row: Sequence[str]) -> bool:
     return all(columns.usual(row, _ROLES[role]) is not None for role in ("action", "cost"))
-
-
-def to_cost(value: object, what: str) -> Decimal:
-    cost = to_decimal(value, what)
-    if cost < 0 or not cost.is_finite():
-        fault = "negative" if cost < 0 else "not finite"
-        raise InputError(f"{what} {quoted(value)} is {fault}. Give a number from 0 up.")
-    return cost.copy_abs()
 
 
 class _OptionTable:

@@ -10,11 +10,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mdcs._errors import LimitError
-from mdcs._harden.attacks import Attacker, Failures
+from mdcs._harden.attacks import Attacker
 from mdcs._harden.catalogue import Catalogue, Choice
 from mdcs._harden.ledger import Ledger
 from mdcs._harden.master import Master
-from mdcs._harden.needs import culprits
+from mdcs._harden.needs import Failures, culprits
 from mdcs._limits import Limits
 from mdcs._numbers import counted, spelled
 

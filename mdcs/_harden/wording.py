@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from mdcs._harden.attacks import Failures
 from mdcs._harden.catalogue import Catalogue
 from mdcs._harden.master import HIGHS
+from mdcs._harden.needs import Failures
 from mdcs._harden.search import Outcome
-from mdcs._model.problem import system_of
+from mdcs._model.problem import system_of, traffic_of
 from mdcs._model.system import Event, events_of
 from mdcs._numbers import counted, spelled
 from mdcs._results.naming import description, heading, name_of, with_unit
@@ -116,6 +116,8 @@ def _purchases(catalogue: Catalogue, rows: Sequence[Row]) -> list[str]:
 
 def _demand(catalogue: Catalogue) -> str:
     problem = catalogue.problem
+    if traffic_of(problem):
+        return "the traffic"
     return f"the demand of {with_unit(system_of(problem), problem.demand)}"
 
 
