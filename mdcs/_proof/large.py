@@ -34,7 +34,9 @@ _NODE_BYTES, _CACHE_ENTRY_BYTES = 24, 20
 def diagram_for(problem: Problem, stated: Statement, oracle: str) -> Diagram | None:
     """The claim for the diagram oracle, or None if that is not the one to judge it."""
     count = _count(problem, stated)
-    if oracle != "diagram" and (oracle != "auto" or count <= LONG):
+    # An answer that is cut at an order has an irregular diagram, on which the oracle is slow.
+    is_long = count > (LONG if problem.max_order is None else MAX_SETS)
+    if oracle != "diagram" and not (oracle == "auto" and is_long):
         return None
     answer = stated.answer if isinstance(stated, Unlisted) else None
     reduction = answer.reduction if answer else reduce_problem(problem)

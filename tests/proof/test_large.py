@@ -69,6 +69,14 @@ def test_is_chosen_for_a_long_answer_of_any_engine(engine, monkeypatch):
     assert "Trusted: " in str(verdict)
 
 
+def test_takes_an_answer_up_to_an_order_only_if_no_other_can(monkeypatch):
+    monkeypatch.setattr(large, "LONG", 1)
+    assert "definition" in mdcs.verify(paper(max_order=2)).oracles
+    monkeypatch.setattr(large, "MAX_SETS", 1)
+    verdict = mdcs.verify(paper(max_order=2))
+    assert (verdict.verified, verdict.count, verdict.oracles) == (True, 11, ("diagram",))
+
+
 def test_holds_an_engine_to_its_counts():
     cut_sets = mdcs.solve(paper(), engine="diagram")
     listing_of(cut_sets).family.counts[2] += 1
