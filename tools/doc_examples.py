@@ -1,6 +1,6 @@
 """Runs the `console` blocks of the README and the docs, and writes their output into them.
 
-    python tools/doc_examples.py
+    python tools/doc_examples.py [PAGE...]
 
 The tests run the same blocks, and fail if a page's output is no longer true.
 """
@@ -43,6 +43,6 @@ def with_true_output(text, folder):
 
 
 if __name__ == "__main__":
-    for page in PAGES:
+    for page in map(Path, sys.argv[1:] or PAGES):
         with tempfile.TemporaryDirectory() as scratch:
             page.write_text(with_true_output(page.read_text("utf-8"), scratch), "utf-8")

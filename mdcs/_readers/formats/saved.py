@@ -111,10 +111,10 @@ def _part(kind: type[Part], record: Mapping[str, Any], file: str, place: str) ->
     names = {_KEYS.get(name, name): name for name in kind._fields if name not in _UNSAVED}
     for key in record.keys() - names.keys():
         raise InputError(f"{place} has the unknown key {quoted(key)}. Use {listed(names)}.")
-    fields = {
-        names[key]: _READERS.get(key, _text)(value, f"{place}: the {key}")
-        for key, value in record.items()
-    }
+    fields = {}
+    for key, value in record.items():
+        read: Callable[[Any, str], Any] = _READERS.get(key, _text)
+        fields[names[key]] = read(value, f"{place}: the {key}")
     if "origin" in kind._fields:
         fields["origin"] = f"{file}, {place}"
     return kind(**fields)
