@@ -136,6 +136,8 @@ def test_names_a_changed_set():
 def test_rejects_two_levels_of_one_component():
     for other in sets_in("A A@1; A A@2; A@1 A@2 C"):
         assert faults(STEPPED, [*sets_in(CASES[3][1]), other]) == {("not_minimal", other)}
+    claim = sets_in("A@2; A@1 A@2")
+    assert faults(problem(A, demand="3"), claim) == {("not_minimal", claim[1])}
 
 
 def test_rejects_what_cannot_fail():
