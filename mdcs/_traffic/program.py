@@ -56,8 +56,11 @@ class Program:
         self._amounts: Sequence[int] = [0] * len(network.demands)
         self._highs = self._model()
 
-    def estimate(self, capacities: Sequence[int | None], amounts: Sequence[int]) -> Estimate | None:
-        if not self._run(capacities, amounts):
+    def estimate(
+        self, capacities: Sequence[int | None], amounts: Sequence[int], most: float = math.inf
+    ) -> Estimate | None:
+        """A share of `most` is enough, which saves most of the work where there is room."""
+        if not self._run(capacities, amounts, most):
             return None
         solution = self._highs.getSolution()
         values, prices = solution.col_value, solution.row_dual[: len(capacities)]
@@ -110,7 +113,7 @@ class Program:
         )
         return highs
 
-    def _run(self, capacities: Sequence[int | None], amounts: Sequence[int]) -> bool:
+    def _run(self, capacities: Sequence[int | None], amounts: Sequence[int], most: float = math.inf) -> bool:
         """Whether HiGHS believes that it has an optimum."""
         from highspy import HighsModelStatus
 
@@ -128,6 +131,7 @@ class Program:
                 highs.changeCoeff(row, 0, amount / total)
             self._columns[0] = {row: amount for row, amount in wanted.items() if amount}
         self._capacities, self._amounts = capacities, amounts
+        highs.changeColBounds(0, 0, most)
         seconds = _SLICE
         while True:
             self._checkpoint()

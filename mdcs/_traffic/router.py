@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from mdcs._kernels.traffic.carrier import Carrier
 
 _WHOLE = Fraction(1)
-_ROUNDS = 40  # of repair, before a linear program is asked
+_ENOUGH = 1.002  # a share that leaves room to round the flows
 
 
 class Share(NamedTuple):
@@ -130,7 +130,7 @@ class Router:
         if not any(state.amounts):
             return True, ()
         proposal: Sequence[float] = ()
-        if estimate := self._program.estimate(*state):
+        if estimate := self._program.estimate(*state, _ENOUGH):
             proposal = self._proposal(state, estimate)
             if estimate.share < 1:
                 bound = self._bound(state, estimate.lengths).value
@@ -170,7 +170,7 @@ class Router:
         if not self._prober:
             return UNDECIDED, _WHOLE
         factor = self._scale.pose(self._prober, *state, share)
-        return self._prober.route(_ROUNDS, proposal), factor
+        return self._prober.route(proposal), factor
 
     def _bound_of_cut(self, state: _State) -> Share:
         assert self._prober

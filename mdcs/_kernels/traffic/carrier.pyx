@@ -63,7 +63,7 @@ cdef extern from "search.h" namespace "traffic" nogil:
         bint has_survivors
         Search(const Layout&, Caller) except +
         bint prepare() except +raise_from_kernel
-        int route(int) except +raise_from_kernel
+        int route() except +raise_from_kernel
         void settle() except +raise_from_kernel
         int decide(const vector[int]&) except +raise_from_kernel
         void learn(const vector[int]&) except +
@@ -112,13 +112,13 @@ cdef class Carrier(Worker):
             self.raise_own()
         return is_joined
 
-    def route(self, int rounds, proposal=()):
+    def route(self, proposal=()):
         """A verdict on what was posed. `proposal` is a linear program's flows, to start from."""
         cdef int verdict = 0
         self.core.proposal = proposal
         try:
             with nogil:
-                verdict = self.core.route(rounds)
+                verdict = self.core.route()
         except SystemError:
             self.raise_own()
         return verdict

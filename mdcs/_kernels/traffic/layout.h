@@ -11,8 +11,12 @@ typedef int64_t Amount;
 typedef std::vector<int> Numbers;
 typedef std::vector<Amount> Amounts;
 
-struct Arc { int tail, head, resource; };
-struct Demand { int origin, sink; };  // `origin` is a place in `Layout::sources`
+struct Arc {
+  int tail, head, resource;
+};
+struct Demand {
+  int origin, sink;
+};  // `origin` is a place in `Layout::sources`
 
 struct Layout {
   int vertex_count = 0, resource_count = 0;
@@ -48,13 +52,17 @@ class Marks {
   uint64_t now = 1;
 };
 
-struct Crossing { int demand, times; };
+struct Crossing {
+  int demand, times;
+};
 
 // How often each demand has to use the resources of a cut, whichever path it takes.
 class Crossings {
  public:
   explicit Crossings(const Layout& layout)
-      : net(layout), in_cut(layout.resource_count), reached(layout.vertex_count),
+      : net(layout),
+        in_cut(layout.resource_count),
+        reached(layout.vertex_count),
         times(layout.vertex_count) {}
 
   // The same few cuts come up again and again, so the answers are kept.
@@ -98,8 +106,10 @@ class Crossings {
         times[layer[next]] = count;
         for (int a : net.leaving[layer[next]]) {
           const Arc& arc = net.arcs[a];
-          if (in_cut.has(arc.resource)) beyond.push_back(arc.head);
-          else if (reached.add(arc.head)) layer.push_back(arc.head);
+          if (in_cut.has(arc.resource))
+            beyond.push_back(arc.head);
+          else if (reached.add(arc.head))
+            layer.push_back(arc.head);
         }
       }
     }

@@ -11,7 +11,10 @@ namespace traffic {
 
 enum Verdict { BREAKS, FITS, UNDECIDED };
 
-struct Change { int origin, arc; Amount by; };
+struct Change {
+  int origin, arc;
+  Amount by;
+};
 
 class Routing {
  public:
@@ -25,10 +28,20 @@ class Routing {
   std::function<void()> poll;
 
   explicit Routing(const Layout& layout)
-      : net(layout), capacity(layout.resource_count), amount(layout.demands.size()),
-        load(layout.resource_count), crossings(layout), arc_count(layout.arcs.size()),
-        flows(layout.sources.size() * arc_count), history(layout.resource_count),
-        seen(layout.vertex_count), via(layout.vertex_count), distance(layout.vertex_count),
+      : net(layout),
+        capacity(layout.resource_count),
+        amount(layout.demands.size()),
+        load(layout.resource_count),
+        crossings(layout),
+        arc_count(layout.arcs.size()),
+        flows(layout.sources.size() * arc_count),
+        history(layout.resource_count),
+        seen(layout.vertex_count),
+        settled(layout.vertex_count),
+        near(layout.vertex_count),
+        hops(layout.vertex_count),
+        via(layout.vertex_count),
+        distance(layout.vertex_count),
         extra(layout.resource_count) {}
 
   Amount flow(int origin, int arc) const { return flows[origin * arc_count + arc]; }
@@ -40,7 +53,8 @@ class Routing {
   }
 
   void undo(size_t mark) {
-    for (; log.size() > mark; log.pop_back()) add(log.back().origin, log.back().arc, -log.back().by);
+    for (; log.size() > mark; log.pop_back())
+      add(log.back().origin, log.back().arc, -log.back().by);
   }
 
   // Without an entry in the log.
@@ -158,13 +172,16 @@ class Routing {
   }
 
  private:
-  static const int TREE_PASSES = 4, MOST_SHIFTS = 20;
-  static constexpr float CANCELLING = 0.01f, NEARLY_FULL = 30, FORCING = 60;
+  friend class Balancer;
+  static constexpr int TREE_PASSES = 4, MOST_SHIFTS = 20, HORIZON = 8;
+  // Costs of a step, where an idle arc costs 1.
+  static constexpr float CANCELLING = 0.01f, NEARLY_FULL = 30, FORCING = 60, LEANING = 3;
   static constexpr Amount HUGE_LOAD = Amount(1) << 60;  // forcing stops short of an overflow
   const size_t arc_count;
   Amounts flows;
   std::vector<float> history;
-  Marks seen;
+  Marks seen, settled, near;
+  Numbers hops, gates;
   Numbers via, queue;  // `via` is the arc by which a vertex was reached, or ~arc if against it
   std::vector<float> distance;
   std::vector<std::pair<float, int>> heap;
@@ -194,7 +211,8 @@ class Routing {
           if (left(a) > 0) reach(net.arcs[a].head, a);
       if (!seen.has(closed.head)) return false;
       Amount step = wanted;
-      for (int v = closed.head; v != closed.tail; v = before(v)) step = std::min(step, left(via[v]));
+      for (int v = closed.head; v != closed.tail; v = before(v))
+        step = std::min(step, left(via[v]));
       for (int v = closed.head; v != closed.tail; v = before(v))
         extra[net.arcs[via[v]].resource] += step, bypassing.push_back(via[v]);
       wanted -= step;
@@ -202,24 +220,29 @@ class Routing {
     return true;
   }
 
-  // Dijkstra's method. `steps` calls `relax` for each way on from a vertex.
+  // Dijkstra's method. `steps` calls `relax` for each way on from a vertex. With a target `to`, at
+  // which it has to be aimed, it takes the first way that it finds, which is cheap if not cheapest.
   template <class Steps>
   bool cheapest(int from, int to, Steps steps) {
-    seen.clear(), seen.add(from);
+    start(from), settled.clear();
     distance[from] = 0;
     heap.assign(1, {0.f, from});
     while (!heap.empty()) {
       std::pop_heap(heap.begin(), heap.end(), is_further);
-      const float so_far = heap.back().first;
       const int vertex = heap.back().second;
       heap.pop_back();
       if (vertex == to) return true;
-      if (so_far > distance[vertex]) continue;
+      if (!settled.add(vertex)) continue;
+      const float so_far = distance[vertex];
       steps(vertex, [&](int next, int arc, float cost) {
-        if (!seen.add(next) && so_far + cost >= distance[next]) return;
+        if (seen.add(next))
+          queue.push_back(next);
+        else if (so_far + cost >= distance[next] || settled.has(next))
+          return;
         distance[next] = so_far + cost;
         via[next] = arc;
-        heap.push_back({distance[next], next});
+        const float ahead = to < 0 ? 0 : LEANING * (near.has(next) ? hops[next] : HORIZON);
+        heap.push_back({distance[next] + ahead, next});
         std::push_heap(heap.begin(), heap.end(), is_further);
       });
     }
@@ -229,15 +252,48 @@ class Routing {
 
   bool drain(int resource, bool may_force, int round) {
     const int count = net.sources.size();
-    for (int turn = 0; turn < count; turn++) {
-      const int origin = (turn + 7 * round) % count;  // another source goes first each round
-      for (int a : net.arcs_of[resource])
+    const Numbers& arcs = net.arcs_of[resource];
+    for (size_t way = 0; way < arcs.size(); way++) {
+      const int a = arcs[(way + round) % arcs.size()];
+      bool is_aimed = false, is_walled_in = false;
+      for (int turn = 0; turn < count; turn++) {
+        const int origin = (turn + 7 * round) % count;  // another source goes first each round
+        if (!flow(origin, a)) continue;
+        if (is_walled_in &&
+            std::none_of(gates.begin(), gates.end(), [&](int g) { return flow(origin, g); }))
+          continue;
+        if (!is_aimed) aim_at(net.arcs[a].head), is_aimed = true;
         for (int tries = 0; tries < MOST_SHIFTS && flow(origin, a); tries++) {
-          if (!shift(origin, a, may_force)) break;
+          if ((is_walled_in = !shift(origin, a, may_force))) {
+            find_gates();
+            break;
+          }
           if (spare(resource) >= 0) return true;
         }
+      }
     }
     return false;
+  }
+
+  // After a search that found no way out: only a source that comes in by a gate can do better.
+  void find_gates() {
+    gates.clear();
+    for (int vertex : queue)
+      for (int a : net.entering[vertex])
+        if (!seen.has(net.arcs[a].tail)) gates.push_back(a);
+  }
+
+  // Counts the arcs to a vertex from those near it. Searches lean that way, and so end sooner.
+  void aim_at(int target) {
+    near.clear(), near.add(target);
+    hops[target] = 0;
+    queue.assign(1, target);
+    for (size_t next = 0; next < queue.size() && hops[queue[next]] < HORIZON; next++)
+      for (int a : net.entering[queue[next]]) {
+        const Arc& arc = net.arcs[a];
+        if (spare(arc.resource) > 0 && near.add(arc.tail))
+          hops[arc.tail] = hops[arc.head] + 1, queue.push_back(arc.tail);
+      }
   }
 
   // Moves some of one source's flow off an arc. Going against its own flow takes that flow back,
@@ -251,7 +307,8 @@ class Routing {
       for (int a : net.leaving[vertex]) {
         const int r = net.arcs[a].resource;
         if (spare(r) > 0)
-          relax(net.arcs[a].head, a, std::min(NEARLY_FULL, float(capacity[r]) / spare(r)) + history[r]);
+          relax(net.arcs[a].head, a,
+                std::min(NEARLY_FULL, float(capacity[r]) / spare(r)) + history[r]);
         else if (may_force && capacity[r] && r != off.resource && load[r] < HUGE_LOAD)
           relax(net.arcs[a].head, a, FORCING * (1 + history[r]));
       }
@@ -282,10 +339,10 @@ class Routing {
   }
 
   const Numbers& border(const Arc& stuck, bool is_forward, int origin) {
-    const auto &along = is_forward ? net.leaving : net.entering;
-    const auto &against = is_forward ? net.entering : net.leaving;
-    const int Arc::*ahead = is_forward ? &Arc::head : &Arc::tail;
-    const int Arc::*behind = is_forward ? &Arc::tail : &Arc::head;
+    const auto& along = is_forward ? net.leaving : net.entering;
+    const auto& against = is_forward ? net.entering : net.leaving;
+    const int Arc::* ahead = is_forward ? &Arc::head : &Arc::tail;
+    const int Arc::* behind = is_forward ? &Arc::tail : &Arc::head;
     start(stuck.*behind);
     for (size_t next = 0; next < queue.size(); next++) {
       for (int a : along[queue[next]])
@@ -309,47 +366,6 @@ class Routing {
     for (int r : resources) left += capacity[r] + rounding;
     return !resources.empty() && left < need_across(resources);
   }
-};
-
-// A routing as shares of each demand, from which one for any amounts can be laid.
-class Plan {
- public:
-  bool is_empty() const { return paths.empty(); }
-
-  // Takes the routing apart. Flows that do not quite add up, as rounded ones do not, will serve.
-  // A demand that is not found in them keeps the paths of the other plan.
-  void take(Routing& routing, const Plan& other) {
-    std::vector<std::vector<Path>> taken(routing.amount.size());
-    Numbers arcs;
-    for (size_t d = 0; d < taken.size(); d++) {
-      const Amount whole = routing.amount[d];
-      for (Amount left = whole, part; left && (part = routing.lift(d, left, arcs)); left -= part)
-        taken[d].push_back({double(part) / whole, arcs});
-      if (taken[d].empty()) taken[d] = other.paths[d];
-      auto is_smaller = [](const Path& a, const Path& b) { return a.share < b.share; };
-      std::stable_sort(taken[d].begin(), taken[d].end(), is_smaller);
-    }
-    paths.swap(taken);
-    routing.clear();
-  }
-
-  // The largest path takes what rounding leaves.
-  template <class Put>
-  void lay(const Routing& routing, Put put) const {
-    for (size_t d = 0; d < paths.size(); d++) {
-      Amount left = routing.amount[d];
-      for (const Path& path : paths[d]) {
-        const Amount share = std::min(left, Amount(path.share * routing.amount[d] + 0.5));
-        const Amount part = &path == &paths[d].back() ? left : share;
-        for (int a : path.arcs) put(routing.net.demands[d].origin, a, part);
-        left -= part;
-      }
-    }
-  }
-
- private:
-  struct Path { double share; Numbers arcs; };
-  std::vector<std::vector<Path>> paths;  // by demand
 };
 
 }  // namespace traffic

@@ -4,16 +4,20 @@
 // the end it finds a patch for each event: the change of flows that mends that event alone. Two
 // patches that do not compete for the same capacity or the same flow mend both events, which
 // settles most pairs in a few comparisons. For the rest it tries, in turn: a bypass in spare
-// capacity, the cuts that it has met, a repair, and at last a linear program.
+// capacity, the cuts that it has met, what still applies of the patch, a repair, a balancing of all
+// the loads, and at last a linear program.
 #pragma once
-#include <tuple>
-
-#include "routing.h"
+#include "balancer.h"
+#include "plan.h"
 
 namespace traffic {
 
 // Events come in the order of the search, with each owner's together and its mildest first.
-struct Event { int owner; Amount capacity; Numbers resources, skipped; };
+struct Event {
+  int owner;
+  Amount capacity;
+  Numbers resources, skipped;
+};
 
 struct Abandoned {};  // the caller has an exception waiting
 
@@ -30,39 +34,44 @@ class Search {
  public:
   Routing routing;
   std::vector<Event> events;
-  Numbers chosen, found;  // `found` holds rows of event numbers
+  Numbers chosen, found;         // `found` holds rows of event numbers
   std::vector<double> proposal;  // by source and then by arc, as parts of all the traffic
-  bool has_survivors = false;  // whether some set of this order fits
+  bool has_survivors = false;    // whether some set of this order fits
 
   Search(const Layout& layout, Caller caller_)
-      : routing(layout), net(layout), caller(caller_), cuts_on(layout.resource_count),
-        disturbed(layout.resource_count) {
+      : routing(layout),
+        net(layout),
+        caller(caller_),
+        balancer(routing),
+        cuts_on(layout.resource_count),
+        disturbed(layout.resource_count),
+        place(layout.resource_count) {
     routing.poll = [this] { poll(); };
   }
 
   // Makes the plan that all later routings start from. False if some demand has no path.
   bool prepare() {
     if (!routing.lay_trees()) return false;
-    if (routing.repair(PATIENT) == FITS) routing.spread();
+    if (relieve() == FITS) routing.spread();
     plan.take(routing, plan);
     return true;
   }
 
   // Routes the present amounts within the present capacities, from the plan or the proposal.
-  Verdict route(int rounds) {
+  Verdict route() {
     const Plan proposed = proposal.empty() ? Plan() : proposed_plan();
     routing.clear();
     (proposed.is_empty() ? plan : proposed).lay(routing, [&](int origin, int arc, Amount by) {
       routing.add(origin, arc, by);
     });
-    return routing.repair(rounds);
+    return relieve();
   }
 
   // The present capacities and amounts are those of the intact network from now on.
   void settle() {
     intact = routing.capacity, whole = routing.amount;
-    Verdict verdict = route(PATIENT);
-    if (verdict == UNDECIDED && consult() && !proposal.empty()) verdict = route(PATIENT);
+    Verdict verdict = route();
+    if (verdict == UNDECIDED && consult() && !proposal.empty()) verdict = route();
     if ((is_routed = verdict == FITS)) routing.spread();
     routing.log.clear();
     barred.assign(events.size(), 0);
@@ -78,39 +87,53 @@ class Search {
     for (const Lowered& each : lowered) resources.push_back(each.resource);
     std::sort(resources.begin(), resources.end());
     resources.erase(std::unique(resources.begin(), resources.end()), resources.end());
-    const Verdict verdict = judge(resources, is_routed);
+    const Verdict verdict = judge(resources, is_routed, nullptr);
     restore(intact_state);
     return verdict;
   }
 
   // No later set may hold this one, or the same components at lower levels.
   void learn(const Numbers& members) {
-    if (members.size() == 1) bar(members[0], 1);
-    else by_last_but_one[members[members.size() - 2]].push_back(members);
+    if (members.size() == 1)
+      bar(members[0], 1);
+    else
+      by_last_but_one[members[members.size() - 2]].push_back(members);
   }
 
   // The sets whose first event this is.
   void search(int order, int first) {
     if (barred[first]) return;
     if (order != last_order) generation++, last_order = order;
-    if (order == 1) finish(first, is_routed, nullptr);
-    else descend(order, first, is_routed);
+    if (order == 1)
+      finish(first, is_routed, nullptr);
+    else
+      descend(order, first, is_routed);
   }
 
  private:
-  static const int HASTY = 12, PATIENT = 40;  // rounds of repair
-  struct Lowered { int resource; Amount from; };
-  struct State { size_t chosen, lowered, skipped, changes; };
-  struct Cut { std::vector<bool> holds; Amount slack; };
+  static constexpr int HASTY = 2, PATIENT = 40;  // rounds of repair
+  static constexpr int PASSES = 100;             // of the balancer
+  struct Lowered {
+    int resource;
+    Amount from;
+  };
+  struct State {
+    size_t chosen, lowered, skipped, changes;
+  };
+  struct Cut {
+    std::vector<bool> holds;
+    Amount slack;
+  };
   struct Patch {
     uint64_t generation = 0;
     bool fits = false;
-    std::vector<Change> changes;  // one for each source and arc
+    std::vector<Change> changes;                // one for each source and arc
     std::vector<std::pair<int, Amount>> loads;  // one for each resource that they touch
   };
 
   const Layout& net;
   const Caller caller;
+  Balancer balancer;
   Plan plan;
   Amounts intact, whole;
   bool is_routed = false;  // at a tie, the intact network may fit with fractions only
@@ -122,10 +145,17 @@ class Search {
   std::vector<Patch> patches;
   uint64_t generation = 1;  // of the routing that the patches belong to
   int last_order = 0;
-  Marks disturbed;  // the resources that the last patch has touched
+  Marks disturbed;            // the resources that the last patch has touched
+  Numbers place, overloaded;  // `place` is a resource's in the patch that is being made
 
   void poll() {
     if (*caller.signal && caller.checkpoint(caller.context) < 0) throw Abandoned();
+  }
+
+  Verdict relieve() {
+    const Verdict verdict = routing.repair(HASTY);
+    if (verdict != UNDECIDED) return verdict;
+    return balancer.balance(PASSES) ? FITS : routing.repair(PATIENT);
   }
 
   bool consult() {
@@ -143,14 +173,17 @@ class Search {
     const int arc_count = net.arcs.size();
     for (size_t cell = 0; cell < proposal.size(); cell++)
       if (proposal[cell] > 0)
-        rough.add(cell / arc_count, cell % arc_count, Amount(std::min(proposal[cell], 1.0) * total + 0.5));
+        rough.add(cell / arc_count, cell % arc_count,
+                  Amount(std::min(proposal[cell], 1.0) * total + 0.5));
     proposal.clear();
     Plan proposed;
     proposed.take(rough, plan);
     return proposed;
   }
 
-  State state() const { return {chosen.size(), lowered.size(), skipped.size(), routing.log.size()}; }
+  State state() const {
+    return {chosen.size(), lowered.size(), skipped.size(), routing.log.size()};
+  }
 
   void restore(const State& to) {
     chosen.resize(to.chosen);
@@ -222,7 +255,7 @@ class Search {
 
   // A routing for events that are known to fit. Without one the search goes on, only more slowly.
   bool mend() {
-    if (routing.repair(PATIENT) == FITS) return true;
+    if (relieve() == FITS) return true;
     if (!consult() || proposal.empty()) return false;
     const Plan proposed = proposed_plan();
     for (int origin = 0; origin < int(net.sources.size()); origin++)
@@ -242,17 +275,19 @@ class Search {
     std::vector<Change> all(routing.log.begin() + before.changes, routing.log.end());
     restore(before);
     std::sort(all.begin(), all.end(), [&](const Change& a, const Change& b) {
-      return std::make_tuple(net.arcs[a.arc].resource, a.arc, a.origin) <
-             std::make_tuple(net.arcs[b.arc].resource, b.arc, b.origin);
+      return a.origin != b.origin ? a.origin < b.origin : a.arc < b.arc;
     });
-    patch.changes.clear(), patch.loads.clear();
+    patch.changes.clear(), patch.loads.clear(), disturbed.clear();
     for (const Change& each : all) {
       Change* last = patch.changes.empty() ? nullptr : &patch.changes.back();
-      if (last && last->arc == each.arc && last->origin == each.origin) last->by += each.by;
-      else patch.changes.push_back(each);
+      if (last && last->arc == each.arc && last->origin == each.origin)
+        last->by += each.by;
+      else
+        patch.changes.push_back(each);
       const int resource = net.arcs[each.arc].resource;
-      if (patch.loads.empty() || patch.loads.back().first != resource) patch.loads.push_back({resource, 0});
-      patch.loads.back().second += each.by;
+      if (disturbed.add(resource))
+        place[resource] = patch.loads.size(), patch.loads.push_back({resource, 0});
+      patch.loads[place[resource]].second += each.by;
     }
   }
 
@@ -272,7 +307,8 @@ class Search {
     for (int last = first; last < end; last++) {
       if (barred[last]) continue;
       // Two patches might both take the same demand off its paths.
-      const bool may_add = was_routed && (events[event].skipped.empty() || events[last].skipped.empty());
+      const bool may_add =
+          was_routed && (events[event].skipped.empty() || events[last].skipped.empty());
       finish(last, own.fits, may_add ? &patches[last] : nullptr);
     }
     restore(before);
@@ -287,9 +323,12 @@ class Search {
     poll();
     const State before = state();
     choose(event);
-    const Verdict verdict = judge(events[event].resources, was_routed);
-    if (verdict == UNDECIDED ? consult() : verdict == FITS) has_survivors = true;
-    else found.insert(found.end(), chosen.begin(), chosen.end());
+    const Verdict verdict =
+        judge(events[event].resources, was_routed, events[event].skipped.empty() ? patch : nullptr);
+    if (verdict == UNDECIDED ? consult() : verdict == FITS)
+      has_survivors = true;
+    else
+      found.insert(found.end(), chosen.begin(), chosen.end());
     proposal.clear();
     restore(before);
   }
@@ -321,12 +360,29 @@ class Search {
   }
 
   // If `was_routed`, no other resources than these are overloaded.
-  Verdict judge(const Numbers& resources, bool was_routed) {
+  Verdict judge(const Numbers& resources, bool was_routed, const Patch* patch) {
     if (was_routed && routing.can_bypass(resources)) return FITS;
     if (skipped.empty() && meets_known_cut(resources)) return BREAKS;
-    const Verdict verdict = routing.repair(HASTY);
+    if (patch && patch->fits && lay_what_applies(*patch)) return FITS;
+    const Verdict verdict = relieve();
     if (verdict == BREAKS && skipped.empty()) keep_cut();
     return verdict;
+  }
+
+  // Each source's part of a patch stands alone. Those that still can be laid do most of a repair.
+  bool lay_what_applies(const Patch& patch) {
+    for (auto first = patch.changes.begin(), end = first; first != patch.changes.end();
+         first = end) {
+      bool applies = true;
+      for (; end != patch.changes.end() && end->origin == first->origin; ++end)
+        applies &= end->by > 0 ? routing.capacity[net.arcs[end->arc].resource] > 0
+                               : routing.flow(end->origin, end->arc) >= -end->by;
+      for (; applies && first != end; ++first) routing.push(first->origin, first->arc, first->by);
+    }
+    overloaded.clear();
+    for (int r = 0; r < net.resource_count; r++)
+      if (routing.spare(r) < 0) overloaded.push_back(r);
+    return routing.can_bypass(overloaded);
   }
 
   bool meets_known_cut(const Numbers& resources) {
