@@ -10,18 +10,21 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from mdcs._engines.family import TupleFamily
 from mdcs._errors import InputError, LimitError, require_count
 from mdcs._limits import Limits, Progress
-from mdcs._model.problem import Problem, system_of, with_system
+from mdcs._model.problem import NO_FLOW, Problem, system_of, traffic_of, with_system
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.system import Component, Event
+from mdcs._model.traffic_network import reduce_traffic
 from mdcs._numbers import counted
 from mdcs._results import naming
 from mdcs._results.cut_sets import listing_of
+from mdcs._results.headroom import cut_off
 from mdcs._results.listing import Listing
 from mdcs._results.shortage import loaded_sinks
 from mdcs._solving import solve_or_stop
@@ -38,6 +41,7 @@ class Loss(NamedTuple):
     residual_flow: Decimal  # up to the demand
     shortfall: Decimal
     short_sinks: list[str]
+    share: Fraction | None = None  # of a traffic matrix, up to 1. It has no flow and no shortfall.
 
 
 def worst(
@@ -66,6 +70,7 @@ def worst(
         The rows of ``mdcs worst``: the ``order``, the exact ``shortfall`` and ``residual_flow``,
         and the ``components`` and ``names`` of one set that costs so much. The set is smaller than
         its order if more failures add nothing. ``levels`` and ``short_sinks`` are as in `solve`.
+        A traffic matrix has the smallest ``routable_share``, up to 1, in place of the two amounts.
 
     Raises
     ------
@@ -97,7 +102,7 @@ def worst_or_stop(
     losses: list[Loss] = []
     try:
         with limits.enforced():
-            hunt = _Hunt(problem, limits)
+            hunt = _TrafficHunt(problem, limits) if traffic_of(problem) else _Hunt(problem, limits)
         for order in range(1, min(max_order, len(system_of(problem).failing) or 1) + 1):
             losses.append(hunt.worst_of(order))
     except LimitError as error:
@@ -173,18 +178,35 @@ class _Hunt:
         return members
 
 
+class _TrafficHunt:
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        from mdcs._traffic.hunt import ShareHunt
+
+        reduction = reduce_traffic(problem)
+        self._events, self._hunt = reduction.events, ShareHunt(reduction.network, limits)
+
+    def worst_of(self, order: int) -> Loss:
+        self._hunt.reach(order)
+        events = [self._events[member] for member in sorted(self._hunt.members)]
+        return Loss(order, events, NO_FLOW, NO_FLOW, [], self._hunt.share)
+
+
 def _at_its_lowest(part: Component) -> Component:
     """A milder level never costs more."""
     return part._replace(levels=tuple(level for level in part.levels[-1:] if level.capacity))
 
 
 def loss_rows(problem: Problem, losses: Iterable[Loss]) -> list[dict[str, Any]]:
-    system, names_sinks = system_of(problem), bool(loaded_sinks(problem))
+    system = system_of(problem)
+    names_sinks = not traffic_of(problem) and bool(loaded_sinks(problem))
     return [
         {
             "order": order,
-            "shortfall": shortfall,
-            "residual_flow": flow,
+            **(
+                {"shortfall": shortfall, "residual_flow": flow}
+                if share is None
+                else {"shortfall": None, "residual_flow": None, "routable_share": cut_off(share)}
+            ),
             "components": [event.component.id for event in events],
             **(
                 {"levels": {e.component.id: e.capacity for e in events if e.capacity}}
@@ -194,7 +216,7 @@ def loss_rows(problem: Problem, losses: Iterable[Loss]) -> list[dict[str, Any]]:
             "names": [naming.name_of(system, event) for event in events],
             **({"short_sinks": sinks} if names_sinks else {}),
         }
-        for order, events, flow, shortfall, sinks in losses
+        for order, events, flow, shortfall, sinks, share in losses
     ]
 
 
@@ -205,7 +227,7 @@ def losses_text(problem: Problem, losses: Sequence[Loss]) -> str:
     rows = [
         (
             loss.order,
-            loss.shortfall,
+            loss.shortfall if loss.share is None else _percent(loss.share),
             ", ".join(naming.name_of(system, event) for event in loss.events)
             + naming.leaving_short(system, loss.short_sinks)
             or None,
@@ -214,5 +236,15 @@ def losses_text(problem: Problem, losses: Sequence[Loss]) -> str:
     ]
     demand = printable(naming.with_unit(system, problem.demand))
     headline = f"The most that up to {counted(len(losses), 'failure')} can cost of {demand}."
-    table = aligned(("order", naming.heading(system, "shortfall"), "components"), rows)
+    title = naming.heading(system, "shortfall")
+    if traffic_of(problem):
+        failures, title = counted(len(losses), "failure"), "routable share"
+        headline = f"The least that fits after up to {failures}, of {demand} in all (any routing)."
+    table = aligned(("order", title, "components"), rows)
     return "\n".join([headline, "", *table]) + "\n"
+
+
+def _percent(share: Fraction) -> str:
+    """Rounded down, so that what does not fit never shows as 100%."""
+    whole, hundredths = divmod(int(share * 10_000), 100)
+    return f"{whole}.{hundredths:02}%" if share else "0%"

@@ -5,4 +5,4 @@ MATCH (a:Analysis {id: $analysis, finished: true})<-[:FOUND_BY]-(s:CutSet {size:
 MATCH (s)-[:INCLUDES]->(c:Component)
 UNWIND s.components AS component
 RETURN component, c.kind AS kind, s.residual_flow AS residual_flow, s.shortfall AS shortfall
-ORDER BY shortfall DESC, component
+ORDER BY shortfall DESC, s.routable_share, component

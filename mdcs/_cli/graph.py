@@ -102,7 +102,7 @@ def export(
             cut_sets = mdcs.read_result(result)
         console.doubts(notes_of(cut_sets.problem))
     else:
-        cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits)
+        cut_sets, stopped_by = solve_or_stop(question.problem(takes_traffic=True), engine, limits)
         if stopped_by:
             raise LimitError(f"{stopped_by} Nothing was exported.")
     with limits.enforced():

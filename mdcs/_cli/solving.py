@@ -19,7 +19,7 @@ from mdcs._cli.options import (
 )
 from mdcs._errors import InputError, require_count
 from mdcs._limits import Limits
-from mdcs._model.problem import system_of
+from mdcs._model.problem import amounts_of, system_of
 from mdcs._results import diagram_file
 from mdcs._results.cut_sets import listing_of
 from mdcs._results.headroom import factor_text
@@ -112,12 +112,11 @@ def worst(question: Question, limits: Limits, format: str, output: str | None) -
     Example:
       mdcs worst examples/grid.m --max-order 3
     """
-    problem = question.problem()
+    problem = question.problem(takes_traffic=True)
     losses, stopped_by = worst_or_stop(problem, problem.max_order or DEFAULT_ORDER, limits)
     rows = loss_rows(problem, losses)
     content = document(
-        max_flow=problem.max_flow,
-        demand=problem.demand,
+        **amounts_of(problem),
         unit=system_of(problem).unit,
         complete=not stopped_by,
         worst=rows,

@@ -20,7 +20,9 @@ from mdcs._cli.options import (
 from mdcs._errors import InputError, LimitError
 from mdcs._limits import Limits
 from mdcs._model.posing import unused_figures
+from mdcs._model.problem import notes_of
 from mdcs._readers.common.document import ReadOptions
+from mdcs._sweep.matrix import Matrix, shares
 from mdcs._sweep.running import Plan, gather
 
 
@@ -59,6 +61,7 @@ def sweep(
     """Solve many scenarios on one network. The time limit is for each of them.
 
     With -o or --checkpoint, a sweep that was stopped goes on where it was when it is run again.
+    With --traffic, --demands gives shares of the matrix.
 
     \b
     Example:
@@ -66,22 +69,32 @@ def sweep(
     """
     if demands and question.demand:
         raise InputError("-d and --demands both give demands. Use one.")
-    with Limits(max_memory=limits.max_memory).enforced():
-        network = question.network()
-    checked, notes = gather(
-        *(network, scenarios, question.source or None, question.sink or None),
-        demands or question.demand,
-        all_pairs,
-        ReadOptions(encoding=question.encoding, decimal_mark=question.decimal_mark),
-    )
-    console.doubts([*notes, *unused_figures(network, question.assumptions)])
-    plan = Plan(network, question.assumptions, checked, engine, verify)
+    if question.traffic is None:
+        with Limits(max_memory=limits.max_memory).enforced():
+            network = question.network()
+        checked, notes = gather(
+            *(network, scenarios, question.source or None, question.sink or None),
+            demands or question.demand,
+            all_pairs,
+            ReadOptions(encoding=question.encoding, decimal_mark=question.decimal_mark),
+        )
+        console.doubts([*notes, *unused_figures(network, question.assumptions)])
+        plan = Plan(network, question.assumptions, checked, engine, verify)
+    else:
+        checked = shares(demands, scenarios is not None or all_pairs)
+        with Limits(max_memory=limits.max_memory).enforced():
+            network, pairs = question.with_traffic()
+        matrix = Matrix(pairs, question.duplex, question.skip_failed_ends)
+        console.doubts(notes_of(matrix.posed(network, question.assumptions, checked[0])))
+        plan = Plan(network, question.assumptions, checked, engine, verify, matrix)
     is_file = output is not None and (os.path.isfile(output) or not os.path.exists(output))
     passing = f"{output}.checkpoint" if is_file and not checkpoint else None
     result = logged_in(lambda auth: plan.run(limits, checkpoint or passing, scheduler, db, auth))
 
     content = result.to_dict()
     console.emit_result(format, output, content, f"{result}\n", content["scenarios"])
+    for caveat in result._caveats() if format != "table" else ():
+        console.note(caveat)
     if passing:
         os.remove(passing)
     console.require_verified(all(row["verified"] is not False for row in content["scenarios"]))

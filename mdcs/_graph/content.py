@@ -9,13 +9,22 @@ from collections.abc import Container, Iterable, Iterator
 from hashlib import sha256
 from typing import Any, NamedTuple
 
+from mdcs._engines.family import Block
 from mdcs._errors import InputError, quoted
 from mdcs._graph import tables
 from mdcs._graph.shared_risks import SharedRisks
 from mdcs._graph.tables import LIST_SEPARATOR, Rows, Table
 from mdcs._limits import Progress
-from mdcs._model.problem import format_version_of, plain_data, requirement_of, system_of
+from mdcs._model.problem import (
+    Problem,
+    format_version_of,
+    plain_data,
+    requirement_of,
+    system_of,
+    traffic_of,
+)
 from mdcs._model.system import Component, Event, events_of
+from mdcs._model.traffic_network import reduce_traffic
 from mdcs._numbers import EXACT, spelled
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.listing import rows_of
@@ -45,13 +54,19 @@ class Content:
         self.count, self.complete = cut_sets.count, cut_sets.complete
         self._cut_sets = cut_sets
         self._problem = problem = cut_sets.problem
+        self._listing = listing = listing_of(cut_sets, takes_traffic=True)
+        self._is_traffic = traffic_of(problem) is not None
+        if self._is_traffic and not reduce_traffic(problem).network.is_monotone:
+            raise InputError(
+                "With --skip-failed-ends a failed node can make the rest fit again, so the "
+                "questions would mislead. Export without it."
+            )
         self.version = format_version_of(problem)
         system = system_of(problem)
         parts = system.components
         ends = (end for part in parts for end in (part.tail, part.head))
-        self._vertices = list(
-            dict.fromkeys([*ends, *requirement_of(problem).sources, *requirement_of(problem).sinks])
-        )
+        sources, sinks = _terminals(problem)
+        self._vertices = list(dict.fromkeys([*ends, *sources, *sinks]))
         for name in [*self._vertices, *(part.id for part in parts + system.groups)]:
             if not name or LIST_SEPARATOR in name:
                 raise InputError(f"The name {quoted(name)} cannot be stored. Rename it.")
@@ -63,9 +78,9 @@ class Content:
         self.network_id = _digest(problem.name, sorted(links))
         self._component_id = {c.id: _digest(self.network_id, c.id, c.capacity) for c in parts}
         self._vertex_id = {name: _digest(self.network_id, name) for name in self._vertices}
-        self.loaded_sinks = loaded_sinks(problem)
+        self.loaded_sinks = [] if self._is_traffic else loaded_sinks(problem)
         listed = sha256()
-        for row in listing_of(cut_sets).rows():
+        for row in listing.rows():
             listed.update(repr(row).encode())
         self.analysis_id = _digest(
             plain_data(problem), cut_sets.complete_to_order, listed.hexdigest()
@@ -75,11 +90,11 @@ class Content:
             self._component_id[group.id] = group_prefix(self.analysis_id) + _digest(group.id)
         self.set_table = tables.CUT_SET.in_version(self.version)
         self.inclusion_table = tables.INCLUDES.in_version(self.version)
-        self.event_ids = listing_of(cut_sets).ids
+        self.event_ids = listing.ids
         # By event: a row of INCLUDES, without its set.
         self.inclusions = [
             (self._component_id[e.component.id], *(_both(e.capacity) if self.version > 1 else ()))
-            for e in listing_of(cut_sets).events
+            for e in listing.events
         ]
 
     def frame(
@@ -87,7 +102,7 @@ class Content:
     ) -> list[tuple[Table, Rows]]:
         """Everything but the sets. A relationship comes after its two ends."""
         problem, network, analysis = self._problem, self.network_id, self.analysis_id
-        system, (sources, sinks) = system_of(problem), requirement_of(problem)
+        system, (sources, sinks) = system_of(problem), _terminals(problem)
         vertex = self._vertex_id
         key, parts, groups = self._component_id, system.components, system.groups
         components: list[tuple[Any, ...]] = [
@@ -97,9 +112,10 @@ class Content:
         components += [
             (key[g.id], g.id, g.kind, None, None, None, g.failure_probability) for g in groups
         ]
+        flow = (None, None) if self._is_traffic else _both(problem.max_flow)
         facts = (
-            *(analysis, self.version, list(sources), list(sinks)),
-            *(*_both(problem.demand), *_both(problem.max_flow), problem.max_order),
+            *(analysis, self.version, sources, sinks),
+            *(*_both(problem.demand), *flow, problem.max_order),
             *(self.complete, self._cut_sets.complete_to_order, self.count),
             *(verified, finished),
         )
@@ -144,7 +160,7 @@ class Content:
 
         `tally` counts the sets that leave each vertex short, those in `done` too.
         """
-        listing = listing_of(self._cut_sets)
+        listing = self._listing
         marks = list(map(_mark, listing.events))
         batch: Shortages = []
         place = size = 0
@@ -171,7 +187,7 @@ class Content:
 
     def batches(self, memberships: int, progress: Progress, after: int = 0) -> Iterator[Batch]:
         """The sets after this place, in batches of up to about this many INCLUDES relationships."""
-        listing, demand = listing_of(self._cut_sets), self._problem.demand
+        listing = self._listing
         events, ids = listing.events, listing.ids
         chances = list(map(_chance_at_or_below, events))
         marks = list(map(_mark, events))
@@ -187,15 +203,15 @@ class Content:
             if not (block := whole[skipped * order :]):
                 continue
             progress(f"exporting set {place + 1:,} of {self.count:,}")
-            flows = listing.residual_flows(block, order)
-            for row, flow in zip(rows_of(block, order), flows, strict=True):
+            losses = self._losses(block, order)
+            for row, (*loss, share) in zip(rows_of(block, order), losses, strict=True):
                 signature = signature_of([marks[member] for member in row])
                 known = sorted(q for member in row if (q := chances[member]) is not None)
                 place += 1
                 values: tuple[Any, ...] = (
                     *(set_id(self.analysis_id, signature), signature, place, order),
                     [ids[member] for member in row],
-                    *(*_both(flow), float(EXACT.subtract(demand, flow))),
+                    *loss,
                     math.prod(known) if len(known) == order else None,
                 )
                 if self.version > 1:
@@ -203,6 +219,7 @@ class Content:
                         [events[member].component.id for member in row],
                         [name for member in row for name in implied[member]],
                         risks.needed_by(row) or None,
+                        share,
                     )
                 sets.append(values)
                 members.append(row)
@@ -212,6 +229,15 @@ class Content:
                     due = time.monotonic() + _BATCH_SECONDS
         if sets:
             yield Batch(sets, members)
+
+    def _losses(self, block: Block, order: int) -> list[tuple[Any, ...]]:
+        """Of each set: the residual flow twice, the shortfall, and a matrix's routable share."""
+        if self._is_traffic:
+            # What does not fit must not be rounded to 1.
+            shares = map(float, self._listing.severities(block, order))
+            return [(None, None, None, min(share, math.nextafter(1, 0))) for share in shares]
+        demand, flows = self._problem.demand, self._listing.residual_flows(block, order)
+        return [(*_both(flow), float(EXACT.subtract(demand, flow)), None) for flow in flows]
 
     def tables_of(self, batch: Batch) -> list[tuple[Table, Rows]]:
         keys = [row[0] for row in batch.sets]
@@ -239,6 +265,15 @@ def set_id(analysis_id: str, signature: str) -> str:
 def group_prefix(analysis_id: str) -> str:
     """How the ids of an analysis's groups start."""
     return f"{analysis_id}-group-"
+
+
+def _terminals(problem: Problem) -> tuple[list[str], list[str]]:
+    """The sources and the sinks, or where a matrix's demands start and end."""
+    if traffic := traffic_of(problem):
+        pairs = traffic.demands
+        return list({d.source: None for d in pairs}), list({d.sink: None for d in pairs})
+    sources, sinks = requirement_of(problem)
+    return list(sources), list(sinks)
 
 
 def _ways_to_fail(part: Component) -> tuple[list[str], list[str] | None]:

@@ -14,7 +14,7 @@ from mdcs._graph.csv_files import write_import_files
 from mdcs._graph.places import WHAT_CUTS_OFF, vertex_called, what_cuts_off
 from mdcs._graph.questions import NamedQuestion, Parameter, library
 from mdcs._graph.store import LOSSES, Row, Store
-from mdcs._graph.wording import worded
+from mdcs._graph.wording import with_shares, worded
 from mdcs._limits import Limits, Progress
 from mdcs._proof.verification import verdict
 from mdcs._results.cut_sets import CutSets
@@ -63,8 +63,8 @@ def export(
     Parameters
     ----------
     cut_sets
-        What `solve` or `read_result` returned. Levels or groups take the database to format
-        version 2, which release 1.0 refuses.
+        What `solve` or `read_result` returned. Levels, groups or traffic take the database to
+        format version 2, which release 1.0 refuses.
     db
         A Neo4j address such as ``"bolt://localhost"``, or the path of an embedded database. By
         default ``NEO4J_URI``, or else the file ``mdcs.lbdb``.
@@ -237,6 +237,11 @@ def ask(
         if not holds_analyses and not question.parameters:
             return Answer([], [], [])
         values = _bound(store, question, given)
+        is_traffic = "analysis" in values and store.is_traffic(values["analysis"])
+        if name == WHAT_CUTS_OFF and is_traffic:
+            raise InputError(
+                "A traffic matrix has no sink that goes short on its own. Ask sets-around-vertex."
+            )
         if name == WHAT_CUTS_OFF:
             rows, note = what_cuts_off(store, **values)
             answer = Answer(rows, [], [note]) if rows else Answer([], [note], [])
@@ -259,6 +264,8 @@ def ask(
             notes.extend(_beyond_the_sets(store, values["analysis"], values["out"]))
         if for_people:
             answer = answer._replace(rows=worded(store, answer.rows, values))
+        elif is_traffic and answer.rows and answer.rows[0].keys() & {"residual_flow", "shortfall"}:
+            answer = answer._replace(rows=with_shares(store, values["analysis"], answer.rows))
     if "limit" not in given and len(answer.rows) == values.get("limit"):
         shown = len(answer.rows)
         answer.bounds.append(f"Only the first {shown} rows are shown. Use -p limit=N for more.")

@@ -6,12 +6,14 @@ The stored sets cannot decide this for a member that never fails on its own, so 
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mdcs._graph.tables import LIST_SEPARATOR
 from mdcs._model.posing import group_of
-from mdcs._model.problem import system_of, with_system
+from mdcs._model.problem import Problem, system_of, traffic_of, with_system
 from mdcs._model.reduction import reduce_problem
+from mdcs._model.system import Event
+from mdcs._model.traffic_network import reduce_traffic
 from mdcs._results.listing import Listing
 from mdcs._results.residuals import Residuals
 
@@ -25,9 +27,8 @@ class SharedRisks:
         # A group of one takes a member out alone, whatever its levels and its `can_fail`.
         members = dict.fromkeys(member for group in groups for member in group.members)
         alone = tuple(group_of(_alone(member), (member,), None) for member in members)
-        reduction = reduce_problem(with_system(listing.problem, groups=groups + alone))
-        self._number = {event.id: number for number, event in enumerate(reduction.events)}
-        self._residuals, self._demand = Residuals(reduction.network), reduction.network.demand
+        events, self._any_breaks = _judge(with_system(listing.problem, groups=groups + alone))
+        self._number = {event.id: number for number, event in enumerate(events)}
 
     def needed_by(self, row: Sequence[int]) -> list[str]:
         """The groups of this set in whose place any one member would leave the demand met."""
@@ -43,9 +44,26 @@ class SharedRisks:
         # What has no number cannot change the flow.
         rest = [self._number[name] for name in others if name in self._number]
         stand_ins = [self._number[name] for name in map(_alone, members) if name in self._number]
-        rows = array("i", [event for each in stand_ins for event in sorted([*rest, each])])
-        flows = self._residuals.flows(memoryview(rows), len(rest) + 1) if rows else []
-        return any(flow < self._demand for flow in flows)
+        rows = [sorted([*rest, each]) for each in stand_ins]
+        return bool(rows) and self._any_breaks(rows)
+
+
+def _judge(problem: Problem) -> tuple[Sequence[Event], Callable[[list[list[int]]], bool]]:
+    """The events, and a test of whether any of some sets of one size breaks the demand."""
+    if traffic_of(problem):
+        from mdcs._traffic.router import Router
+
+        traffic = reduce_traffic(problem)
+        router = Router(traffic.network)
+        return traffic.events, lambda rows: not all(map(router.fits, rows))
+    reduction = reduce_problem(problem)
+    residuals = Residuals(reduction.network)
+
+    def any_breaks(rows: list[list[int]]) -> bool:
+        block = memoryview(array("i", [event for row in rows for event in row]))
+        return min(residuals.flows(block, len(rows[0]))) < reduction.network.demand
+
+    return reduction.events, any_breaks
 
 
 def _alone(member: str) -> str:

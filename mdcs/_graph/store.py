@@ -119,6 +119,11 @@ class Store(ABC):
         (row,) = self.read("MATCH (a:Analysis {id: $key}) RETURN a.sinks AS sinks", key=key)
         return list(row["sinks"])
 
+    def is_traffic(self, key: str) -> bool:
+        """Whether the analysis is of a traffic matrix, which has no one maximum flow."""
+        (row,) = self.read("MATCH (a:Analysis {id: $key}) RETURN a.max_flow AS flow", key=key)
+        return row["flow"] is None
+
     def labels(self, table: Table, key: str) -> dict[str, str]:
         return self._attached(table, key, "name")
 

@@ -72,9 +72,11 @@ MEASURES = _edges("MEASURES", ANALYSIS, NETWORK, "unit")
 LEAVES_SHORT = _edges("LEAVES_SHORT", CUT_SET, VERTEX)
 SERVES = _edges("SERVES", ANALYSIS, VERTEX, "set_count:long")
 
-# Only an analysis with levels or groups has these. Each name belongs to one table.
+# Only an analysis with levels, groups or traffic has these. Each name belongs to one table.
 ADDED_IN_2 = {
-    CUT_SET.name: _typed("names:string[] implies:string[] shared_risks:string[]"),
+    CUT_SET.name: _typed(
+        "names:string[] implies:string[] shared_risks:string[] routable_share:double"
+    ),
     INCLUDES.name: _typed("level:double level_exact"),
     LETS_FAIL.name: _typed("events:string[] takes_out:string[]"),
 }

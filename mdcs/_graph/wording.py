@@ -39,14 +39,21 @@ def worded(store: Store, rows: list[Row], values: Row) -> list[Row]:
         return [_with_unit(*each) for each in zip(rows, units, strict=True)] if any(units) else rows
     owners = [values["other" if row.get("change") == "added" else "analysis"] for row in rows]
     analyses = {key: _Analysis(store, key) for key in dict.fromkeys(owners)}
-    names_sinks = any(len(each.sinks) > 1 for each in analyses.values())
+    names_sinks = any(len(each.sinks) > 1 and not each.is_traffic for each in analyses.values())
     rows = [dict(row) for row in rows]
     for key, analysis in analyses.items():
         own = [row for row, owner in zip(rows, owners, strict=True) if owner == key]
-        if "exhaustive" in rows[0]:
+        if analysis.is_traffic:
+            if "exhaustive" not in rows[0] and rows[0].keys() & {"components", "shortfall"}:
+                analysis.add_shares(own)
+        elif "exhaustive" in rows[0]:
             analysis.add_least_losses(own, values["out"])
         elif rows[0].keys() & {"components", "shortfall"}:
             analysis.add_losses(own, names_sinks)
+    if any(each.is_traffic for each in analyses.values()):
+        keys = {key: None for row in rows for key in row}
+        kept = [k for k in keys if k not in _AMOUNTS or any(r.get(k) is not None for r in rows)]
+        rows = [{key: row.get(key) for key in kept} for row in rows]
     systems = [analyses[owner].system for owner in owners]
     rows = [analyses[owner].named(row) for row, owner in zip(rows, owners, strict=True)]
     if len({system.unit for system in systems}) > 1:
@@ -57,10 +64,17 @@ def worded(store: Store, rows: list[Row], values: Row) -> list[Row]:
     ]
 
 
+def with_shares(store: Store, analysis: str, rows: list[Row]) -> list[Row]:
+    """Each row is a stored set of a traffic matrix."""
+    rows = [dict(row) for row in rows]
+    _Analysis(store, analysis).add_shares(rows)
+    return rows
+
+
 def _with_unit(row: Row, unit: str | None) -> Row:
     """For a table whose rows differ in their unit: it follows the last amount."""
     cells = list(row.items())
-    after = 1 + list(row).index("max_flow" if "max_flow" in row else "shortfall")
+    after = 1 + next((list(row).index(k) for k in ("max_flow", "shortfall") if k in row), len(row))
     return dict([*cells[:after], ("unit", unit), *cells[after:]])
 
 
@@ -69,6 +83,7 @@ class _Analysis:
 
     def __init__(self, store: Store, key: str) -> None:
         self._store, self._key, self.sinks = store, key, store.sinks(key)
+        self.is_traffic = store.is_traffic(key)
         self._losses = store.answer(LOSSES, key=key)
         rows = store.read(_PLACED, key=key)
         names = [*self.sinks, *(row[end] for row in rows for end in ("tail", "head"))]
@@ -100,6 +115,13 @@ class _Analysis:
         if names_sinks:
             for row, sinks in zip(rows, self._short_sinks(ids), strict=True):
                 row["short_sinks"] = sinks
+
+    def add_shares(self, rows: list[Row]) -> None:
+        ids = [self._set_id(row.get("components") or [row["component"]]) for row in rows]
+        found = self._store.read(_SETS + "RETURN id, s.routable_share AS share", ids=ids)
+        share = {row["id"]: row["share"] for row in found}
+        for row, key in zip(rows, ids, strict=True):
+            row["routable_share"] = share[key]
 
     def add_least_losses(self, rows: list[Row], out: Collection[str]) -> None:
         """With the outage, a row may be more than a stored set, and lose more than any in it."""

@@ -89,6 +89,14 @@ def traffic_of(problem: Problem) -> Traffic | None:
     return problem._requirement if isinstance(problem._requirement, Traffic) else None
 
 
+def amounts_of(problem: Problem) -> dict[str, Any]:
+    """What is asked for, as the JSON of a command opens."""
+    if not (traffic := traffic_of(problem)):
+        return {"max_flow": problem.max_flow, "demand": problem.demand}
+    count = len(traffic.demands)
+    return {"max_flow": None, "demand": None, "demands": count, "traffic": problem.demand}
+
+
 def no_traffic() -> InputError:
     return InputError("This does not take a traffic matrix. Ask about one flow, with -s and -t.")
 

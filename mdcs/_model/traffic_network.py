@@ -68,6 +68,11 @@ class TrafficNetwork:
                 amounts[demand] = 0
         return amounts
 
+    @property
+    def is_monotone(self) -> bool:
+        """False if a failure takes demands away, and so can make the rest fit again."""
+        return not any(event.skipped for event in self.events)
+
     @cached_property
     def _amounts(self) -> list[int]:
         return [demand.amount for demand in self.demands]

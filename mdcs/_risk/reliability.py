@@ -9,10 +9,11 @@ from typing import Any
 
 from mdcs._errors import InputError, LimitError, quoted, require_choice, require_count
 from mdcs._limits import Limits, Progress
-from mdcs._model.problem import Problem, system_of
+from mdcs._model.problem import Problem, amounts_of, system_of, traffic_of
 from mdcs._model.reduction import Reduction, reduce_problem
 from mdcs._model.system import Component, Event, System
-from mdcs._numbers import HOURS_A_YEAR, Number, spelled, to_share
+from mdcs._model.traffic_network import reduce_traffic
+from mdcs._numbers import HOURS_A_YEAR, Number, counted, spelled, to_share
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.naming import name_of
 from mdcs._results.notebook import html_table
@@ -58,6 +59,7 @@ class Reliability:
     importance : list of dict
         The five measures of each component that can fail, the most critical first. Unless
         ``importance_exact``, a measure is None if its guaranteed ``bounds`` are over 10% apart.
+        A traffic matrix has none, and no ``expected_shortfall``.
     most_probable_sets : list of dict
         Among all the sets, or those up to ``sets_complete_to_order`` if that is not None.
     estimate : dict or None
@@ -91,8 +93,7 @@ class Reliability:
         """What ``mdcs reliability --format json`` prints."""
         lower, upper = self.unreliability_lower, self.unreliability_upper
         return document(
-            max_flow=self.problem.max_flow,
-            demand=self.problem.demand,
+            **amounts_of(self.problem),
             unreliability_lower=lower,
             unreliability_upper=upper,
             exact=self.exact,
@@ -143,7 +144,10 @@ class Reliability:
     def _sentences(self) -> list[str]:
         bounds = self.unreliability_lower, self.unreliability_upper
         unit = f" {name}" if (name := system_of(self.problem).unit) else ""
-        sentences = probability_sentences(spelled(self.problem.demand) + unit, *bounds, self.exact)
+        demand = spelled(self.problem.demand) + unit
+        if traffic := traffic_of(self.problem):
+            demand += f" ({counted(len(traffic.demands), 'pair')} at once, any routing)"
+        sentences = probability_sentences(demand, *bounds, self.exact)
         if self.estimate:
             likely = downtime_sentence(self.estimate["low"], self.estimate["high"], exact=False)
             sentences[1:] = [estimate_sentence(self.estimate), likely]
@@ -228,6 +232,14 @@ def reliability_within(
     share = float(to_share(tolerance, "The tolerance"))
     problem = subject.problem if isinstance(subject, CutSets) else subject
     _require_probabilities(problem)
+    if traffic_of(problem):
+        if distribution:
+            raise InputError("A traffic matrix has no one maximum flow. Leave out --distribution.")
+        if engine == "diagram":
+            raise InputError(
+                "No diagram decides a traffic matrix. Leave out --engine and --verify."
+            )
+        return _of_traffic(subject, limits, share, sets, estimate)
     known = (
         listing_of(subject).family if isinstance(subject, CutSets) and subject.complete else None
     )
@@ -272,6 +284,38 @@ def reliability_within(
         estimate=None if are_close or not sampled else _within_bounds(sampled, found.risk),
         expected_shortfall=shortfall,
         distribution=values,
+        _stopped_by=found.stopped_by,
+    )
+
+
+def _of_traffic(
+    subject: Problem | CutSets, limits: Limits, tolerance: float, sets: int, estimate: bool
+) -> Reliability:
+    from mdcs._risk.traffic import likeliest, weigh
+    from mdcs._traffic.search import run_search
+
+    problem = subject.problem if isinstance(subject, CutSets) else subject
+    with limits.enforced():
+        reduction = reduce_traffic(problem)
+    rows, reached = [], problem.max_order
+    if sets and isinstance(subject, CutSets) and subject.complete:
+        rows = likeliest(reduction, listing_of(subject, takes_traffic=True).family, sets)
+    elif sets:
+        outcome = run_search(reduction.network, reached, limits.for_a_share(0.25))
+        rows = likeliest(reduction, outcome.family, sets)
+        reached = outcome.complete_to_order if outcome.stopped_by else reached
+    found, sampled = weigh(reduction, tolerance, estimate, limits)
+    return Reliability(
+        problem,
+        *found.risk,
+        exact=found.risk.low == found.risk.high,
+        converged=found.within(tolerance)
+        or bool(estimate and sampled and sampled.within(tolerance)),
+        importance_exact=False,
+        importance=[],
+        most_probable_sets=rows,
+        sets_complete_to_order=reached,
+        estimate=_within_bounds(sampled, found.risk) if sampled else None,
         _stopped_by=found.stopped_by,
     )
 

@@ -155,7 +155,7 @@ def _stratum(mass: float, streams: Sequence[tuple[Tally, list[float]]]) -> _Stra
 def _estimated(alone: list[float], unexplored: _Stratum, failing: _Stratum) -> Sampled:
     count, hits = unexplored.samples, unexplored.failures
     risk = failing.mass + unexplored.mass * hits / (count or 1)
-    interval = Span(*(failing.mass + unexplored.mass * end for end in _binomial(hits, count)))
+    interval = Span(*(failing.mass + unexplored.mass * end for end in binomial(hits, count)))
 
     shortfall = variance = unseen = 0.0
     largest = max(unexplored.largest, failing.largest)
@@ -193,7 +193,7 @@ def _estimated(alone: list[float], unexplored: _Stratum, failing: _Stratum) -> S
     )
 
 
-def _binomial(hits: int, count: int) -> tuple[float, float]:
+def binomial(hits: int, count: int) -> tuple[float, float]:
     """Wilson's interval with a correction for continuity, which keeps its cover near 0 and 1."""
 
     def end(sign: int) -> float:

@@ -70,10 +70,10 @@ def _parsed(line: bytes) -> tuple[int, Row]:
     entry = json.loads(line, parse_float=Decimal)
     row = entry["row"]
     for keys, kind in (
-        ("demand max_flow", Decimal),
+        ("demand max_flow scale", Decimal),
         ("unreliability_lower unreliability_upper", float),
     ):
-        row |= {key: kind(row[key]) for key in keys.split() if row[key] is not None}
+        row |= {key: kind(row[key]) for key in keys.split() if row.get(key) is not None}
     if row["count_by_order"]:
         row["count_by_order"] = {int(order): n for order, n in row["count_by_order"].items()}
     return entry["number"], row

@@ -21,9 +21,17 @@ from mdcs._limits import Limits, Progress, safe_memory
 from mdcs._model.account import Account
 from mdcs._model.network import Link, Network, Node
 from mdcs._model.outages import OutageSpec, named_out
-from mdcs._model.posing import Assumptions, check_assumptions, unused_figures, with_demand
+from mdcs._model.posing import (
+    Assumptions,
+    check_assumptions,
+    require_one_kind,
+    unused_figures,
+    with_demand,
+)
+from mdcs._model.problem import notes_of
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.terminals import TerminalSpec
+from mdcs._model.traffic_network import reduce_traffic
 from mdcs._numbers import Number
 from mdcs._readers.common.document import ReadOptions
 from mdcs._readers.formats.data_frame import DataFrame
@@ -31,6 +39,7 @@ from mdcs._readers.formats.networkx_graph import as_network
 from mdcs._results.cut_sets import CutSets
 from mdcs._sweep import scenarios as sources
 from mdcs._sweep.checkpoint import checkpoint as open_checkpoint
+from mdcs._sweep.matrix import Matrix, shares
 from mdcs._sweep.scenarios import Scenario, Stated
 from mdcs._sweep.study import Finished, Row, Study
 from mdcs._sweep.summary import Sweep
@@ -39,6 +48,8 @@ from mdcs._text import to_json
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from mdcs._readers.traffic import TrafficSpec
 
 ScenarioSpec = (
     FilePath | DataFrame | Iterable[tuple[TerminalSpec, TerminalSpec, Number | None]] | None
@@ -61,6 +72,9 @@ def sweep(
     level_step: Number | None = None,
     scale: Number | None = None,
     out: OutageSpec = None,
+    traffic: TrafficSpec | None = None,
+    duplex: bool = False,
+    skip_failed_ends: bool = False,
     verify: bool = False,
     db: FilePath | None = None,
     auth: Auth = None,
@@ -83,7 +97,8 @@ def sweep(
         A table ``source,sink,demand``, or such triples. What one leaves out is taken from
         `source`, `sink` and `demands`.
     demands
-        A demand, several, or a range such as ``"10%:90%:10%"``. Each is tried.
+        A demand, several, or a range such as ``"10%:90%:10%"``. Each is tried. With
+        `traffic` they are shares of the matrix, and each row has its ``scale``.
     all_pairs
         Every pair of nodes, in place of `scenarios`.
     verify, db
@@ -117,9 +132,21 @@ def sweep(
     assumptions = Assumptions(
         default_capacity, failing, failure_probability, max_order, level_step, scale, out
     )
-    checked, notes = gather(network, scenarios, source, sink, demands, all_pairs, ReadOptions())
-    warn([*notes, *unused_figures(network, assumptions)])
-    plan = Plan(network, assumptions, checked, engine, verify)
+    has_flow = source is not None or sink is not None
+    require_one_kind(traffic is not None, has_flow, duplex, skip_failed_ends)
+    if traffic is None:
+        checked, notes = gather(network, scenarios, source, sink, demands, all_pairs, ReadOptions())
+        warn([*notes, *unused_figures(network, assumptions)])
+        plan = Plan(network, assumptions, checked, engine, verify)
+    else:
+        from mdcs._readers.traffic import read_traffic
+
+        checked = shares(demands, scenarios is not None or all_pairs)
+        network, pairs = read_traffic(network, traffic)
+        matrix = Matrix(pairs, duplex, skip_failed_ends)
+        notes = list(notes_of(matrix.posed(network, assumptions, checked[0])))
+        warn(note for note in notes if note not in network._account.notes)
+        plan = Plan(network, assumptions, checked, engine, verify, matrix)
     return plan.run(Limits(jobs, time_limit, max_memory, progress), checkpoint, scheduler, db, auth)
 
 
@@ -163,6 +190,7 @@ class Plan:
     scenarios: Sequence[Scenario]
     engine: str
     verify: bool
+    matrix: Matrix | None = None
 
     def run(
         self,
@@ -173,13 +201,16 @@ class Plan:
         auth: Auth,
     ) -> Sweep:
         require_choice("--engine", self.engine, ["auto", *ENGINES])
-        check_assumptions(self.network, self.assumptions)
+        if not self.matrix:
+            check_assumptions(self.network, self.assumptions)
+        elif self.engine != "auto":
+            raise InputError("A traffic matrix has an engine of its own. Leave out --engine.")
         memory = limits.max_memory
         if memory is None and scheduler is None and min(limits.jobs, len(self.scenarios)) > 1:
             memory = safe_memory() // limits.jobs
         study = Study(
             *(self.network, self.assumptions, self.engine, self.verify, db is not None),
-            *(limits.time_limit, memory),
+            *(limits.time_limit, memory, self.matrix),
         )
         with ExitStack() as stack:
             store = (
@@ -228,7 +259,7 @@ class Plan:
                 [network._sources, network._sinks],
                 *events,
             ],
-            "scenarios": self.scenarios,
+            "scenarios": [*self.scenarios, self.matrix] if self.matrix else self.scenarios,
             "options": [options, self.engine, self.verify, store and store.name],
         }
         digests = {what: [_digest(part)] for what, part in parts.items()}
@@ -270,8 +301,10 @@ def _still_finished(rows: dict[int, Row], store: Store | None) -> dict[int, Row]
 
 
 def _export(store: Store, study: Study, scenario: Scenario, finished: Finished) -> str:
-    problem = with_demand(study.connected(scenario), scenario.demand)
+    problem = study.connected(scenario)
+    problem = problem if study.matrix else with_demand(problem, scenario.demand)
+    reduction = reduce_traffic(problem) if study.matrix else reduce_problem(problem)
     family, reached = TupleFamily(finished.sets or ()), finished.row["complete_to_order"]
-    content = Content(CutSets(problem, reduce_problem(problem), family, study.engine, reached))
+    content = Content(CutSets(problem, reduction, family, study.engine, reached))
     store.export(content, finished.row["verified"], lambda _status: None)
     return content.analysis_id

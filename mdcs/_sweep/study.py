@@ -11,13 +11,14 @@ from mdcs._graph.content import MAX_SETS
 from mdcs._limits import Limits
 from mdcs._model.network import Network
 from mdcs._model.posing import Assumptions, connect, demand_amount, with_demand
-from mdcs._model.problem import Problem
+from mdcs._model.problem import Problem, traffic_of
 from mdcs._model.terminals import exact_name
 from mdcs._numbers import spelled
 from mdcs._proof.verification import verdict
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._risk.reliability import DEFAULT_SECONDS, reliability_within, without_probability
 from mdcs._solving import solve_or_stop
+from mdcs._sweep.matrix import Matrix, scale_of
 from mdcs._sweep.scenarios import Scenario, Terminals
 
 Row = dict[str, Any]
@@ -44,9 +45,12 @@ class Study:
     keeps_sets: bool
     time_limit: float | None
     max_memory: int | None
+    matrix: Matrix | None = None
     speaks_of_flags: bool = field(default_factory=speaks_of_flags)  # as the caller's process does
 
     def connected(self, scenario: Scenario) -> Problem:
+        if self.matrix:
+            return self.matrix.posed(self.network, self.assumptions, scenario)
         nodes = self.network._nodes
         source, sink = (
             {exact_name(self.network, nodes[name]): a for name, a in ends} or None
@@ -57,6 +61,11 @@ class Study:
     def blank_row(self, scenario: Scenario) -> Row:
         row: Row = dict.fromkeys(COLUMNS.split())
         row |= {"source": _named(scenario.sources), "sink": _named(scenario.sinks)}
+        if self.matrix:
+            from mdcs._traffic.posing import DEFAULT_ORDER
+
+            order = self.assumptions.max_order or DEFAULT_ORDER
+            return {"scale": scale_of(self.assumptions, scenario)} | row | {"max_order": order}
         return row | {"max_order": self.assumptions.max_order}
 
     def run(self, scenario: Scenario) -> Finished:
@@ -66,9 +75,16 @@ class Study:
         try:
             with limits.enforced():
                 problem = self.connected(scenario)
-            row["max_flow"] = problem.max_flow
-            row["demand"] = demand_amount(problem, scenario.demand)
-            problem = with_demand(problem, scenario.demand)
+            if traffic_of(problem):
+                from mdcs._traffic.posing import require_room
+
+                row["demand"] = problem.demand
+                with limits.enforced():
+                    require_room(problem, row["scale"])
+            else:
+                row["max_flow"] = problem.max_flow
+                row["demand"] = demand_amount(problem, scenario.demand)
+                problem = with_demand(problem, scenario.demand)
             cut_sets, stopped_by = solve_or_stop(problem, self.engine, limits)
         except InfeasibleDemandError as error:
             return unsolved(row, "infeasible", str(error))
@@ -92,7 +108,7 @@ class Study:
         except (LimitError, InputError) as error:
             row |= {"status": "limit", "message": str(error)}
         if self.keeps_sets and cut_sets.count <= MAX_SETS:
-            sets = list(listing_of(cut_sets).rows())
+            sets = list(listing_of(cut_sets, takes_traffic=True).rows())
         elif self.keeps_sets:
             row |= {"status": "limit", "message": "Too many sets to export. Use --max-order K."}
         return Finished(row, sets)
@@ -108,7 +124,7 @@ def _named(terminals: Terminals) -> str | None:
 
 
 def _counts(cut_sets: CutSets) -> Row:
-    listing = listing_of(cut_sets)
+    listing = listing_of(cut_sets, takes_traffic=True)
     smallest = min(cut_sets.count_by_order, default=None)
     count = min(cut_sets.count_by_order.get(smallest or 0, 0), _SMALLEST_SETS)
     members = {member for _, block in listing.blocks(count) for member in block}

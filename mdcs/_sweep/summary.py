@@ -16,8 +16,8 @@ from mdcs._text import document, format_rows, of_up_to
 
 _TOP = 10
 _TABLE = (
-    "source sink demand max_flow count smallest_order single_points_of_failure unreliability "
-    "verified status"
+    "scale source sink demand max_flow count smallest_order single_points_of_failure "
+    "unreliability verified status"
 )
 
 
@@ -41,7 +41,7 @@ class Sweep:
         )
 
     def __str__(self) -> str:
-        parts = [_table(self._rows), self._headline() + "\n"]
+        parts = [_table(self._rows), "\n".join([self._headline(), *self._caveats(), ""])]
         if len(self._rows) > _TOP and (weakest := self._weakest()):
             parts.append("The weakest:\n" + _table([self._rows[number] for number in weakest]))
         if components := self._components()[:_TOP]:
@@ -54,7 +54,14 @@ class Sweep:
 
     def _repr_html_(self) -> str:
         shown = f" The first {2 * _TOP} are shown." if len(self._rows) > 2 * _TOP else ""
-        return html_table(self._headline() + shown, _brief(self._rows[: 2 * _TOP]))
+        return html_table(
+            " ".join([self._headline() + shown, *self._caveats()]), _brief(self._rows[: 2 * _TOP])
+        )
+
+    def _caveats(self) -> list[str]:
+        if len({(row["source"], row["sink"]) for row in self._rows}) < 2:
+            return []
+        return ["Each pair had the network to itself. To carry them all at once, use --traffic."]
 
     def _headline(self) -> str:
         words = {
@@ -99,7 +106,7 @@ class Sweep:
 def _brief(rows: list[Row]) -> list[Row]:
     """The columns that fit a screen, without those that are empty throughout."""
     full = [row | {"unreliability": _unreliability(row)} for row in rows]
-    keys = [key for key in _TABLE.split() if any(row[key] is not None for row in full)]
+    keys = [key for key in _TABLE.split() if any(row.get(key) is not None for row in full)]
     return [{key: row[key] for key in keys} for row in full]
 
 
