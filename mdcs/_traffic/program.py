@@ -113,7 +113,9 @@ class Program:
         )
         return highs
 
-    def _run(self, capacities: Sequence[int | None], amounts: Sequence[int], most: float = math.inf) -> bool:
+    def _run(
+        self, capacities: Sequence[int | None], amounts: Sequence[int], most: float = math.inf
+    ) -> bool:
         """Whether HiGHS believes that it has an optimum."""
         from highspy import HighsModelStatus
 
