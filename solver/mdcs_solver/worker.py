@@ -46,7 +46,7 @@ def run(
 
     `started` is given the id of that process, so that `poll` can count its memory.
     """
-    status, start = "starting the oracle", time.monotonic()
+    status, start = "starting the oracle", 0.0
     poll(status)
     worker = _available()
     try:
@@ -56,6 +56,7 @@ def run(
         while True:
             try:
                 kind, content = worker.replies.get(timeout=_POLL_INTERVAL)
+                start = start or time.monotonic()  # a slow start is no sign of long work
             except queue.Empty:
                 kind, content = "status", status
             if kind == "error":
