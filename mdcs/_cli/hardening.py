@@ -43,7 +43,7 @@ from mdcs._traffic.posing import pose_traffic
 @click.option("--verify", is_flag=True, help="Have the oracle prove that the plan works.")
 @engine_option
 @limit_options
-@output_options(*ALL_FORMATS)
+@output_options(*ALL_FORMATS, "html")
 def harden(
     question: Question,
     survive: int | None,
@@ -93,7 +93,12 @@ def harden(
     def deliver(plan: Plan) -> None:
         if hardened:
             plan.save_network(hardened)
-        console.emit_result(format, output, plan.to_dict(), f"{plan}\n", plan.purchases)
+        if format == "html":
+            from mdcs._report.writing import plan_page
+
+            console.emit(plan_page(plan), output)
+        else:
+            console.emit_result(format, output, plan.to_dict(), f"{plan}\n", plan.purchases)
         console.require_verified(plan.to_dict()["verified"])
 
     try:

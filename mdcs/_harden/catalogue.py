@@ -11,10 +11,10 @@ from decimal import Decimal
 
 from mdcs._errors import InputError, listed, quoted
 from mdcs._harden.options import PROTECT, UPGRADE, Option, hardened
-from mdcs._model.network import Network
+from mdcs._model.network import NODE_PREFIX, Network
 from mdcs._model.problem import Problem, requirement_of, system_of, traffic_of, with_system
 from mdcs._model.system import Component
-from mdcs._numbers import EXACT, decimal_places, scaled, spelled, tidy
+from mdcs._numbers import EXACT, INFINITY, decimal_places, scaled, spelled, tidy
 
 Choice = frozenset[int]
 Pose = Callable[[Network], Problem]  # asks the user's question, even if the demand is not carried
@@ -30,7 +30,7 @@ class Catalogue:
         if options is None:
             options = (Option(PROTECT, part.id, Decimal(1)) for part in system.failing)
         options = list(options)
-        _require_no_lowering(options, before)
+        _require_no_lowering(options, {NODE_PREFIX + n: INFINITY for n in system.nodes} | before)
         options = _undominated(options)
 
         # Posing says what can fail, what is out and what plays no part, for new links too.

@@ -80,10 +80,15 @@ class Master:
             formula.append([-number - 1], weight=costs[number])
         kind = RC2Stratified if len(set(formula.wght)) > 1 else Plain
         with kind(formula, adapt=True, exhaust=True, minz=True) as solver:
-            try:
-                model = self._watched(lambda: solver.compute(True), solver.interrupt)
-            finally:
-                self.bound = max(self.bound, solver.cost)
+            # Read before the first interruption, after which RC2 may count a core that is none.
+            bounds: list[int] = []
+
+            def stop() -> None:
+                bounds.append(solver.cost)
+                self.bound = max(self.bound, bounds[0])
+                solver.interrupt()
+
+            model = self._watched(lambda: solver.compute(True), stop)
         return frozenset(used.intersection(literal - 1 for literal in model))
 
     def _by_highs(self, needs: Sequence[Need], known: Choice) -> Choice | None:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from mdcs._files import FilePath, write_text
+from mdcs._harden.wording import Words
 from mdcs._model.network import Network
+from mdcs._model.problem import Problem
 from mdcs._readers.formats import saved
 from mdcs._text import document
 
@@ -26,8 +28,9 @@ class Plan:
     optimal: bool
     purchases: list[dict[str, Any]]
     network: Network
-    _more: dict[str, Any] = field(default_factory=dict)  # the rest of the JSON
-    _text: str = ""
+    _problem: Problem  # of the hardened network
+    _more: dict[str, Any]  # the rest of the JSON
+    _words: Words
 
     def to_dict(self) -> dict[str, Any]:
         """What ``mdcs harden --format json`` prints."""
@@ -45,7 +48,15 @@ class Plan:
         write_text(path, saved.text_of(self.network))
 
     def __str__(self) -> str:
-        return self._text
+        return self._words.text
 
     def __repr__(self) -> str:
         return f"<Plan: survives {self.survive} for {self.cost}>"
+
+
+def problem_of(plan: Plan) -> Problem:
+    return plan._problem
+
+
+def words_of(plan: Plan) -> Words:
+    return plan._words

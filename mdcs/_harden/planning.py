@@ -205,12 +205,11 @@ def plan_within(catalogue: Catalogue, aim: Aim, engine: str, limits: Limits) -> 
         "verified": verified,
         "complete": not stopped_by,
     }
-    text = wording.plan_text(catalogue, outcome, rows, verified)
+    words = wording.words(catalogue, outcome, rows, verified, curve, budget)
     if budget is not None:
         more |= {"budget": budget, "curve": [wording.curve_row(catalogue, each) for each in curve]}
-        text = f"{wording.curve_text(catalogue, curve, budget)}\n\n{text}"
     cost, bound = catalogue.price(catalogue.cost(outcome.choice)), catalogue.price(outcome.bound)
-    plan = Plan(outcome.survive, cost, bound, cost == bound, rows, network, more, text)
+    plan = Plan(outcome.survive, cost, bound, cost == bound, rows, network, problem, more, words)
     if stopped_by:
         raise LimitError(f"{stopped_by} The plan is the best so far that is known to work.", plan)
     return plan

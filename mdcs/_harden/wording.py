@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from mdcs._harden.catalogue import Catalogue
 from mdcs._harden.master import HIGHS
@@ -17,6 +17,20 @@ from mdcs._results.naming import description, heading, name_of, with_unit
 from mdcs._text import aligned, braces
 
 Row = dict[str, Any]
+
+
+class Words(NamedTuple):
+    headline: str
+    purchases: list[Row]  # by heading
+    curve: list[Row]
+    grounds: list[str]  # what the plan's claims rest on
+    parted: set[str]  # the members of the groups that it protects
+
+    @property
+    def text(self) -> str:
+        tables = (rows for rows in (self.purchases, self.curve) if rows)
+        blocks = [aligned(list(rows[0]), [list(row.values()) for row in rows]) for rows in tables]
+        return "\n\n".join(map("\n".join, [[self.headline], *blocks, self.grounds]))
 
 
 def purchase_row(catalogue: Catalogue, number: int, mends: Failures | None) -> Row:
@@ -57,48 +71,52 @@ def why_no_plan(catalogue: Catalogue, outcome: Outcome) -> str:
     )
 
 
-def plan_text(
-    catalogue: Catalogue, outcome: Outcome, rows: Sequence[Row], verified: bool | None
-) -> str:
+def words(
+    catalogue: Catalogue,
+    outcome: Outcome,
+    rows: Sequence[Row],
+    verified: bool | None,
+    curve: Sequence[Outcome],
+    budget: Decimal | None,
+) -> Words:
     assert outcome.choice is not None
-    cost = catalogue.cost(outcome.choice)
+    cost, demand = catalogue.cost(outcome.choice), _demand(catalogue)
     if not outcome.survive:
-        aim = f"the intact network carries {_demand(catalogue)}"
+        aim = f"the intact network carries {demand}"
     elif outcome.survive >= len(catalogue.floor):
-        aim = f"{_demand(catalogue)} survives any number of failures"
+        aim = f"{demand} survives any number of failures"
+    elif outcome.survive == 1:
+        aim = f"{demand} survives any one failure"
     else:
-        aim = f"{_demand(catalogue)} survives any {counted(outcome.survive, 'failure')}"
-    lines = [f"Nothing has to be bought: {aim}."]
+        aim = f"{demand} survives any {outcome.survive:,} failures"
+    headline, grounds = f"Nothing has to be bought: {aim}.", []
     if rows:
-        price = spelled(catalogue.price(cost))
-        lines = [f"With {counted(len(rows), 'purchase')} for {price} in all, {aim}.", ""]
-        lines += [*_purchases(catalogue, rows), ""]
-        if outcome.bound < cost:
-            bound = spelled(catalogue.price(outcome.bound))
-            lines.append(f"NOT KNOWN TO BE THE CHEAPEST: no plan costs less than {bound}.")
-        else:
-            means = "in floating point" if outcome.solver == HIGHS else "in exact arithmetic"
-            lines.append(f"No plan is cheaper, by {outcome.solver}'s search {means}.")
+        price, bound = (spelled(catalogue.price(each)) for each in (cost, outcome.bound))
+        headline = f"With {counted(len(rows), 'purchase')} for {price} in all, {aim}."
+        means = "floating point" if outcome.solver == HIGHS else "exact arithmetic"
+        grounds.append(
+            f"No plan is cheaper, by {outcome.solver}'s search in {means}."
+            if cost == outcome.bound
+            else f"NOT KNOWN TO BE THE CHEAPEST: no plan costs less than {bound}."
+        )
     oracle = {None: "", True: ", and proved by the oracle", False: ", but the oracle REJECTS it"}
-    lines.append(f"That it works was checked in exact arithmetic{oracle[verified]}.")
-    return "\n".join(lines)
-
-
-def curve_text(catalogue: Catalogue, curve: Sequence[Outcome], budget: Decimal) -> str:
-    rows = []
-    for row in (curve_row(catalogue, outcome) for outcome in curve):
-        cost, bound = row["cost"], row["lower_bound"]
-        remarks = ["no plan"] if bound is None else ["over the budget"] * (bound > budget)
-        if bound is not None and not row["optimal"]:
-            remarks.append(f"at least {spelled(bound)} is needed")
-        rows.append([row["survive"], cost, "; ".join(remarks)])
-    lines = aligned(["failures", "cost", ""], rows)
+    grounds.append(f"That it works was checked in exact arithmetic{oracle[verified]}.")
     if curve[-1].beyond_help is not None:
-        lines.append(why_no_plan(catalogue, curve[-1]))
-    return "\n".join(lines)
+        grounds.append(why_no_plan(catalogue, curve[-1]))
+    steps = [] if budget is None else [_step(curve_row(catalogue, each), budget) for each in curve]
+    parted = {member for row in rows for member in catalogue.parts[row["id"]].members}
+    return Words(headline, _purchases(catalogue, rows), steps, grounds, parted)
 
 
-def _purchases(catalogue: Catalogue, rows: Sequence[Row]) -> list[str]:
+def _step(row: Row, budget: Decimal) -> Row:
+    bound = row["lower_bound"]
+    remarks = ["no plan"] if bound is None else ["over the budget"] * (bound > budget)
+    if bound is not None and not row["optimal"]:
+        remarks.append(f"at least {spelled(bound)} is needed")
+    return {"failures": row["survive"], "cost": row["cost"], "": "; ".join(remarks)}
+
+
+def _purchases(catalogue: Catalogue, rows: Sequence[Row]) -> list[Row]:
     capacity = heading(system_of(catalogue.largest), "capacity")
     table = [
         {
@@ -110,8 +128,8 @@ def _purchases(catalogue: Catalogue, rows: Sequence[Row]) -> list[str]:
         }
         for row in rows
     ]
-    headings = [key for key in table[0] if any(row[key] is not None for row in table)]
-    return aligned(headings, [[row[key] for key in headings] for row in table])
+    filled = {key for row in table for key, value in row.items() if value is not None}
+    return [{key: value for key, value in row.items() if key in filled} for row in table]
 
 
 def _demand(catalogue: Catalogue) -> str:

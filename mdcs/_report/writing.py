@@ -13,8 +13,9 @@ import jinja2
 from markupsafe import Markup
 
 from mdcs import __version__
-from mdcs._errors import LimitError, require_count
+from mdcs._errors import InputError, LimitError, require_count
 from mdcs._files import FilePath, write_text
+from mdcs._harden.plan import Plan, problem_of
 from mdcs._limits import Limits, Progress
 from mdcs._model.problem import notes_of, outage_of, requirement_of, system_of
 from mdcs._model.system import System
@@ -24,6 +25,7 @@ from mdcs._report import facts
 from mdcs._report.drawing import Drawing, draw
 from mdcs._report.layout import WIDTH
 from mdcs._report.losses import Losses
+from mdcs._report.plan import plan_content
 from mdcs._results import naming
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.headroom import factor_text, headroom
@@ -56,7 +58,7 @@ class Page:
 
 @overload
 def report(
-    cut_sets: CutSets,
+    cut_sets: CutSets | Plan,
     file: FilePath,
     *,
     verify: bool = ...,
@@ -65,7 +67,7 @@ def report(
 ) -> None: ...
 @overload
 def report(
-    cut_sets: CutSets,
+    cut_sets: CutSets | Plan,
     file: None = ...,
     *,
     verify: bool = ...,
@@ -73,7 +75,7 @@ def report(
     progress: Progress | None = ...,
 ) -> Page: ...
 def report(
-    cut_sets: CutSets,
+    cut_sets: CutSets | Plan,
     file: FilePath | None = None,
     *,
     verify: bool = False,
@@ -85,7 +87,7 @@ def report(
     Parameters
     ----------
     cut_sets
-        What `solve` returned.
+        What `solve` returned. For what `harden` returned, the page draws the plan instead.
     file
         The page, which is replaced only once it is whole. Leave it out in a notebook.
     verify
@@ -111,7 +113,12 @@ def report(
     >>> report(minimal_d_cut_sets(network, "s", "t", 10), "report.html")
     """
     limits = Limits(progress=progress)
-    text, _ = page(cut_sets, verdict(cut_sets, verify, limits), limit, limits)
+    if not isinstance(cut_sets, Plan):
+        text, _ = page(cut_sets, verdict(cut_sets, verify, limits), limit, limits)
+    elif verify:
+        raise InputError("A plan is proved when it is made. Pass --verify to mdcs.harden.")
+    else:
+        text = plan_page(cut_sets)
     if file is None:
         return Page(text)
     write_text(file, text)
@@ -194,6 +201,11 @@ def page(
         "drawing": drawing,
     }
     return _environment(system).get_template("report.html").render(content), stopped_by
+
+
+def plan_page(plan: Plan) -> str:
+    template = _environment(system_of(problem_of(plan))).get_template("plan.html")
+    return template.render(plan_content(plan), version=__version__)
 
 
 def _briefly(limits: Limits, share: float, seconds: float) -> Limits:
