@@ -112,7 +112,7 @@ def _step(row: Row, budget: Decimal) -> Row:
     bound = row["lower_bound"]
     remarks = ["no plan"] if bound is None else ["over the budget"] * (bound > budget)
     if bound is not None and not row["optimal"]:
-        remarks.append(f"at least {spelled(bound)} is needed")
+        remarks.append(f"the cheapest may cost as little as {spelled(bound)}")
     return {"failures": row["survive"], "cost": row["cost"], "": "; ".join(remarks)}
 
 
