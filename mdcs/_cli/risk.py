@@ -146,7 +146,9 @@ def report(
     if result:
         cut_sets, stopped_by = _saved(question, result, limits), None
     else:
-        cut_sets, stopped_by = solve_or_stop(question.problem(), engine, limits.for_a_share(0.8))
+        cut_sets, stopped_by = solve_or_stop(
+            question.problem(takes_traffic=True), engine, limits.for_a_share(0.8)
+        )
     verified = verdict(cut_sets, verify and not stopped_by, limits)
     text, undrawn = page(cut_sets, verified, DEFAULT_SETS if limit is None else limit, limits)
     console.emit(text, output)

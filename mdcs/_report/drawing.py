@@ -10,7 +10,7 @@ from itertools import islice
 
 import networkx as nx
 
-from mdcs._model.problem import Problem, requirement_of, system_of
+from mdcs._model.problem import Problem, requirement_of, system_of, traffic_of
 from mdcs._model.system import Component
 from mdcs._report.layout import WIDTH, Point, positions
 
@@ -48,9 +48,7 @@ class Drawing:
 def draw(problem: Problem, of_interest: Collection[Component]) -> Drawing:
     """A network too large to draw whole is drawn around its terminals and these components."""
     parts = system_of(problem).components
-    terminals = dict.fromkeys(requirement_of(problem).sources, "source") | dict.fromkeys(
-        requirement_of(problem).sinks, "sink"
-    )
+    terminals = _terminals(problem)
     graph: nx.Graph[str] = nx.Graph()
     hubs = _hubs(problem)
     graph.add_nodes_from(name for name in terminals if name not in hubs)
@@ -89,6 +87,14 @@ def draw(problem: Problem, of_interest: Collection[Component]) -> Drawing:
     return Drawing(WIDTH, height, strokes, marks, node_count - len(graph))
 
 
+def _terminals(problem: Problem) -> dict[str, str]:
+    """Their roles. The ends of a matrix's demands have none, since most are both."""
+    if traffic := traffic_of(problem):
+        return {end: "" for demand in traffic.demands for end in demand[:2]}
+    sources, sinks = requirement_of(problem)
+    return dict.fromkeys(sources, "source") | dict.fromkeys(sinks, "sink")
+
+
 def _hubs(problem: Problem) -> set[str]:
     """Imaginary sources, from which generators hang. Each would pull the whole drawing together."""
     system = system_of(problem)
@@ -98,7 +104,7 @@ def _hubs(problem: Problem) -> set[str]:
     }
     return {part.tail for part in system.components if part.kind == "generator"} | {
         name
-        for name in requirement_of(problem).sources.keys() - real
+        for name in {name for name, role in _terminals(problem).items() if role == "source"} - real
         if feeds[name] >= _FEEDS_OF_A_HUB and not system.nodes[name].position
     }
 

@@ -49,7 +49,7 @@ def component_rows(
     cut_sets: CutSets, sets: Iterable[SetRow], risk: Reliability | None
 ) -> list[ComponentRow]:
     """The components and groups that can fail, the most important first."""
-    listing = listing_of(cut_sets)
+    listing = listing_of(cut_sets, takes_traffic=True)
     by_order: dict[int, Counter[str]] = {}
     for order, block in listing.blocks(TALLIED_SETS):
         counts = by_order.setdefault(order, Counter())

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from mdcs._engines.family import Block, rows_of
-from mdcs._model.problem import Problem, requirement_of, system_of, with_system
+from mdcs._model.problem import Demand, Problem, requirement_of, system_of, with_system
 from mdcs._model.system import Event, events_of
 from mdcs._numbers import total
 from mdcs._results.listing import Listing
@@ -31,6 +31,8 @@ class SetRow:
     residual_flow: Decimal
     shortfall: Decimal
     area: Area
+    demands: Sequence[Demand] = ()  # of a matrix: those that cross the bottleneck, or are cut off
+    cuts_off: bool = False
 
     @property
     def bottleneck(self) -> list[str]:

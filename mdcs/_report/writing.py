@@ -17,18 +17,20 @@ from mdcs._errors import InputError, LimitError, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._harden.plan import Plan, problem_of
 from mdcs._limits import Limits, Progress
-from mdcs._model.problem import notes_of, outage_of, requirement_of, system_of
+from mdcs._model.problem import notes_of, outage_of, requirement_of, system_of, traffic_of
 from mdcs._model.system import System
 from mdcs._numbers import counted, spelled, tidy
 from mdcs._proof.verification import verdict
 from mdcs._report import facts
 from mdcs._report.drawing import Drawing, draw
+from mdcs._report.jams import Jams
 from mdcs._report.layout import WIDTH
 from mdcs._report.losses import Losses
 from mdcs._report.plan import plan_content
 from mdcs._results import naming
 from mdcs._results.cut_sets import CutSets, listing_of
 from mdcs._results.headroom import factor_text, headroom
+from mdcs._results.traffic_listing import TrafficListing
 from mdcs._risk import wording
 from mdcs._risk.reliability import reliability_within, without_probability
 from mdcs._worst import worst_or_stop
@@ -130,7 +132,8 @@ def page(
 ) -> tuple[str, LimitError | None]:
     """The page, and the limit that has kept the drawing off it, if one has."""
     require_count("--limit", limit, least=0)
-    problem = cut_sets.problem
+    problem, listing = cut_sets.problem, listing_of(cut_sets, takes_traffic=True)
+    traffic = traffic_of(problem)
     lacking, wait = without_probability(problem), max(_LEAST_WAIT, limits.elapsed / 2)
     worst_order = min(problem.max_order or _WORST_ORDER, _WORST_ORDER)
     worst, worst_stopped = worst_or_stop(problem, worst_order, _briefly(limits, 0.25, wait))
@@ -140,14 +143,18 @@ def page(
     limits.progress("drawing the network")
     try:
         with limits.with_grace().enforced():
-            losses = Losses(listing_of(cut_sets))
-            weighed = losses.smallest(max(limit, _WEIGHED_SETS))
+            losses = Jams(listing) if isinstance(listing, TrafficListing) else Losses(listing)
+            weighed = losses.smallest(max(limit, DEFAULT_SETS if traffic else _WEIGHED_SETS))
             components = facts.component_rows(cut_sets, weighed, risk)
             shown = losses.problem
             content: dict[str, Any] = {
                 "worst": [(loss.order, losses.of(loss.events)) for loss in worst],
                 "exposed": losses.exposed(weighed),
-                "headroom": factor_text(headroom(shown, problem.demand)),
+                "headroom": factor_text(
+                    losses.headroom()
+                    if isinstance(losses, Jams)
+                    else headroom(shown, problem.demand)
+                ),
             }
     except LimitError as error:
         raise LimitError(f"{error} No report was written. Raise it, or lower --limit N.") from None
@@ -177,9 +184,10 @@ def page(
             index_of[group.id]: [[str(index_of[name]), name] for name in group.members]
             for group in system.groups
         },
-        "sources": list(requirement_of(problem).sources),
-        "sinks": list(requirement_of(problem).sinks),
-        "loads": requirement_of(shown).sinks,
+        "traffic": traffic,
+        "sources": [] if traffic else list(requirement_of(problem).sources),
+        "sinks": [] if traffic else list(requirement_of(problem).sinks),
+        "loads": {} if traffic else requirement_of(shown).sinks,
         "cut_sets": cut_sets,
         "verified": verified,
         "risk": risk,

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from fractions import Fraction
 from itertools import combinations, product
 from pathlib import Path
@@ -153,6 +154,15 @@ def test_the_questions_agree_with_the_definition(file, tmp_path):
     with pytest.raises(mdcs.InputError, match="no sink that goes short"):
         mdcs.query("what-cuts-off", key | {"vertex": "c"}, db=db)
     assert "routable_share" not in mdcs.query("smallest-sets", {"analysis": flow}, db=db)[0]
+
+
+def test_the_report_gives_each_set_its_share(ring, tmp_path):
+    problem = mdcs.define_problem(ring, traffic=PAIRS, failure_probability=0.1)
+    mdcs.report(mdcs.solve(problem), tmp_path / "report.html")
+    sets = (tmp_path / "report.html").read_text("utf-8").partition('<section id="sets">')[2]
+    shown = sorted(map(Fraction, re.findall(r'data-fits="([\d.]+)%"', sets)))
+    shares = sorted(minimal_sets(problem).values())
+    assert shown == [Fraction(int(share * 10_000), 100) for share in shares] != []
 
 
 def test_the_commands_take_a_matrix(cli):

@@ -89,12 +89,13 @@ function paint(shown) {
   if (chosenSet) {
     const labels = [...map.querySelectorAll(".bottleneck .capacity")].map((text) => text.textContent);
     const through = labels.length ? ` What remains of the bottleneck: ${labels.join(", ")}.` : "";
-    const { left, lost: shortfall } = chosenSet.dataset;
+    const { left, lost: shortfall, fits } = chosenSet.dataset;
     const sinks = chosenSet.querySelector("small");
     const gone = lost.map(({ part, name }) => (groups[part] ? `${name} (${namesOfMembers(part)})` : name)).join(", ");
     const down = lowered.map(({ name, level }) => `${name} down to ${level}`).join(", ");
     const cause = gone && down ? `Without ${gone}, and with ${down}` : gone ? `Without ${gone}` : `With ${down}`;
-    story.textContent = `${cause}, the network carries ${left}, which is ${shortfall} too little.${sinks ? ` That ${sinks.textContent}.` : ""}${through}`;
+    const effect = fits ? `the routable share of the matrix is ${fits}` : `the network carries ${left}, which is ${shortfall} too little`;
+    story.textContent = `${cause}, ${effect}.${sinks ? ` That ${sinks.textContent}.` : ""}${through}`;
   } else if (chosenPart !== null) {
     const name = document.querySelector("#components [aria-pressed=true]") ?? map.querySelector(".chosen .id");
     const takes = groups[chosenPart] ? ` takes out ${namesOfMembers(chosenPart)}. It` : "";
