@@ -60,7 +60,8 @@ def verify(
     stated = None if claim is None else Claim.read(claim)
     if stated and not question.files:
         question.require_unused("a saved result")
-    problem = stated.problem if stated and not question.files else question.problem()
+    is_saved = stated and not question.files
+    problem = stated.problem if stated and is_saved else question.problem(takes_traffic=True)
     if stated and (caveat := stated.caveat(problem.max_order)):
         console.note(caveat)
     console.doubts(notes_of(problem))
@@ -89,13 +90,17 @@ def recheck(folder: str, format: str, output: str | None) -> None:
       mdcs recheck certificate
     """
     verdict, problem = recheck_within(folder, Limits(progress=console.progress))
-    ends = f"from {braces(problem['sources'])} to {braces(problem['sinks'])}"
+    if "traffic" in problem:
+        asked = f"{counted(len(problem['traffic']['demands']), 'demand')} at once"
+    else:
+        ends = f"from {braces(problem['sources'])} to {braces(problem['sinks'])}"
+        asked = f"demand {problem['demand']} {ends}"
     parts = counted(len(problem["components"]), "component")
     if levelled := sum("levels" in part for part in problem["components"]):
         parts += f" ({levelled:,} with levels)"
     if "groups" in problem:
         parts += f" and {counted(len(problem['groups']), 'group')}"
-    subject = f"{problem['name']}: {parts}, demand {problem['demand']} {ends}."
+    subject = f"{problem['name']}: {parts}, {asked}."
     _conclude(verdict, format, output, printable(subject) + "\n")
 
 

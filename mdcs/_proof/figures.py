@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from mdcs._errors import quoted
-from mdcs._model.problem import Problem, requirement_of, system_of
+from mdcs._model.problem import Problem, requirement_of, system_of, traffic_of
 from mdcs._numbers import nearest_decimal, spelled
 from mdcs._results.statement import Statement
 from mdcs_solver.instance import Fault, Member
@@ -29,27 +29,40 @@ def false_statements(
         differences = [key for key in given | own if own.get(key) != given.get(key)]
         for key in differences[:_MOST_DIFFERENCES]:
             yield Fault("other_problem", (), f"It was saved for a problem that differs in {key}")
-    truths = {
+    truths: dict[str, Any] = {
         "demand": problem.demand,
         "max_flow": problem.max_flow,
         "max_order": problem.max_order,
         "listed": len(stated.sets),
     }
+    if traffic := traffic_of(problem):
+        truths |= {"demand": None, "max_flow": None}
+        truths |= {"demands": len(traffic.demands), "traffic": problem.demand}
+        for place, flow in enumerate(stated.residual_flows):
+            for key, said in (
+                ("residual_flow", flow),
+                ("short_sinks", stated.short_sinks.get(place)),
+            ):
+                if said is not None:
+                    yield wrong(key, said, None, stated.sets[place])
+    else:
+        for place, jam in stated.jams.items():
+            yield from (wrong(key, said, None, stated.sets[place]) for key, said in jam.items())
     yield from _false_totals(stated, truths)
     for names, order in zip(stated.sets, stated.orders, strict=False):
         check()
-        if order is not None and not _agrees(order, len(names)):
-            yield _wrong("order", order, len(names), names)
+        if order is not None and not agrees(order, len(names)):
+            yield wrong("order", order, len(names), names)
     for place, outcome in enumerate(outcomes):
         check()
         if outcome is None:
             continue  # it is no d-cut-set, which the oracle says
         names, (flow, short) = stated.sets[place], outcome
-        if (figure := stated.residual_flows[place]) is not None and not _agrees(figure, flow):
-            yield _wrong("residual_flow", figure, nearest_decimal(flow)[0], names)
+        if (figure := stated.residual_flows[place]) is not None and not agrees(figure, flow):
+            yield wrong("residual_flow", figure, nearest_decimal(flow)[0], names)
         said = stated.short_sinks.get(place, short)
         if not isinstance(said, list) or sorted(said, key=str) != sorted(short):
-            yield _wrong("short_sinks", said, short, names)
+            yield wrong("short_sinks", said, short, names)
     system = system_of(problem)
     intact = {part.id: part.capacity for part in system.components}
     taken_out = {group.id: group.members for group in system.groups}
@@ -62,8 +75,8 @@ def false_statements(
         true = intact | {each[0]: Decimal(each[1]) for each in names if isinstance(each, tuple)}
         for name in (each for each in names if isinstance(each, str)):
             true |= dict.fromkeys(taken_out.get(name, [name]), Decimal(0))
-        if wrong := [name for name in true if not _agrees(vector[name], true[name])]:
-            yield _wrong(f"capacity of {wrong[0]}", vector[wrong[0]], true[wrong[0]], names)
+        if false := [name for name in true if not agrees(vector[name], true[name])]:
+            yield wrong(f"capacity of {false[0]}", vector[false[0]], true[false[0]], names)
 
 
 def false_counts(stated: Statement) -> Iterator[Fault]:
@@ -74,14 +87,14 @@ def false_counts(stated: Statement) -> Iterator[Fault]:
 
 def _false_totals(stated: Statement, truths: dict[str, Any]) -> Iterator[Fault]:
     for key, figure in stated.totals:
-        if key in truths and not _agrees(figure, truths[key]):
-            yield _wrong(key, figure, truths[key])
+        if key in truths and not agrees(figure, truths[key]):
+            yield wrong(key, figure, truths[key])
 
 
-def _agrees(figure: Any, truth: Any) -> bool:
+def agrees(figure: Any, truth: Any) -> bool:
     if isinstance(truth, dict):
         return isinstance(figure, dict) and all(
-            _agrees(figure.get(key, "0"), truth.get(key, 0)) for key in truth | figure
+            agrees(figure.get(key, "0"), truth.get(key, 0)) for key in truth | figure
         )
     if figure is None:
         return truth is None or truth == Decimal("inf")  # JSON has no number for infinity
@@ -91,7 +104,7 @@ def _agrees(figure: Any, truth: Any) -> bool:
         return False
 
 
-def _wrong(key: str, figure: Any, truth: Any, names: Sequence[Member] = ()) -> Fault:
+def wrong(key: str, figure: Any, truth: Any, names: Sequence[Member] = ()) -> Fault:
     said, true = quoted(_shown(figure)), _shown(truth)
     subject = "has its" if names else "It has its"
     return Fault("wrong_figure", tuple(names), f"{subject} {key} as {said}, but that is {true}")
@@ -105,12 +118,14 @@ def _shown(value: Any) -> str:
 
 def _features(problem: Problem) -> dict[str, Any]:
     """All that decides the sets. The name, the probabilities and the order of rows do not."""
-    features: dict[str, Any] = {
-        "the demand": problem.demand,
-        "--max-order": problem.max_order,
-        "the sources": dict(requirement_of(problem).sources),
-        "the sinks": dict(requirement_of(problem).sinks),
-    }
+    features: dict[str, Any] = {"the demand": problem.demand, "--max-order": problem.max_order}
+    if traffic := traffic_of(problem):
+        features["the traffic"], features["the zones"] = set(traffic.demands), set(traffic.zones)
+        features["--duplex"] = traffic.duplex
+        features["--skip-failed-ends"] = traffic.skips_failed_ends
+    else:
+        features["the sources"] = dict(requirement_of(problem).sources)
+        features["the sinks"] = dict(requirement_of(problem).sinks)
     for part in system_of(problem).components:
         ends = (part.tail, part.head) if part.directed else {part.tail, part.head}
         levels = [level.capacity for level in part.levels]

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from mdcs._errors import InputError, LimitError, require_choice
 from mdcs._files import FilePath, atomic_folder
 from mdcs._limits import Limits, Progress
-from mdcs._model.problem import Problem, plain_data, system_of
+from mdcs._model.problem import Problem, plain_data, system_of, traffic_of
 from mdcs._numbers import counted
 from mdcs._proof import figures, large
 from mdcs._results.cut_sets import CutSets, listing_of
@@ -37,6 +37,7 @@ _MEANS = {
     "definition": "the definition oracle",
     "theorem2": "the Theorem 2 oracle",
     "diagram": "the diagram oracle",
+    "traffic": "the traffic oracle",
     "certificate": "its certificate",
 }
 # No certificate stands behind the diagram oracle's verdict, so the verdict says what does.
@@ -67,6 +68,8 @@ class Verification:
     faults: tuple[Fault, ...]
     oracles: tuple[str, ...]
     max_order: int | None
+    _for_traffic: bool = field(default=False, repr=False)
+    _unchecked: tuple[str, ...] = field(default=(), repr=False)  # figures that the claim states
 
     @property
     def verified(self) -> bool:
@@ -85,6 +88,7 @@ class Verification:
             max_order=self.max_order,
             oracles=list(self.oracles),
             **({"trusted": list(DIAGRAM_TRUSTS)} if "diagram" in self.oracles else {}),
+            **({"unchecked": list(self._unchecked)} if self._unchecked else {}),
             faults=[
                 {key: value for key, value in vars(fault).items() if value != {}}
                 | {"components": list(fault.components)}
@@ -96,7 +100,10 @@ class Verification:
         means = " and ".join(_MEANS[oracle] for oracle in self.oracles)
         sets = counted(self.count, "set") + of_up_to(self.max_order)
         if self.verified:
-            text = f"Verified by {means}: {sets}, each a d-cut-set, each minimal, and none missing."
+            each = "breaking the traffic" if self._for_traffic else "a d-cut-set"
+            text = f"Verified by {means}: {sets}, each {each}, each minimal, and none missing."
+            if self._unchecked:
+                text += f"\nNot checked: the claim's {' and '.join(self._unchecked)}."
             return text + f"\nTrusted: {'; '.join(DIAGRAM_TRUSTS)}." * ("diagram" in self.oracles)
         lines = [f"Not verified by {means}. In the claim of {sets}:"]
         lines += [f"  {printable(fault.message)}" for fault in self.faults[:_SHOWN_FAULTS]]
@@ -178,6 +185,8 @@ def verify_within(
     if proof is not None and oracle in ("theorem2", "diagram"):
         raise InputError("A certificate comes from the definition oracle. Use --oracle both.")
     problem = subject.problem if isinstance(subject, CutSets) else subject
+    if traffic_of(problem) and oracle not in ("auto", "definition"):
+        raise InputError("A traffic matrix has an oracle of its own. Leave out --oracle.")
     if system_of(problem).groups and oracle in ("theorem2", "both"):
         raise InputError(f"Theorem 2 does not apply: {WHY_NOT_GROUPS}. Use --oracle definition.")
     try:
@@ -186,6 +195,8 @@ def verify_within(
                 subject = solve_within(problem, engine, limits)
             with limits.enforced():
                 stated = _statement(problem, subject if claim is None else claim)
+                if traffic_of(problem):
+                    return _traffic_judged(problem, large.listed(problem, stated), folder, limits)
                 diagram = None if folder else large.diagram_for(problem, stated, oracle)
                 if diagram is None:
                     stated = large.listed(problem, stated)
@@ -246,7 +257,10 @@ def recheck_within(folder: FilePath, limits: Limits) -> tuple[Verification, dict
         ) from None
     faults = tuple(_named(result.faults, "certificate"))
     max_order = result.problem["max_order"]
-    return Verification(result.count, faults, ("certificate",), max_order), result.problem
+    is_traffic = "traffic" in result.problem
+    return Verification(
+        result.count, faults, ("certificate",), max_order, is_traffic
+    ), result.problem
 
 
 def _judged(
@@ -281,6 +295,20 @@ def _judged(
     return Verification(count, tuple(faults), tuple(verdicts), problem.max_order)
 
 
+def _traffic_judged(
+    problem: Problem, stated: Statement, folder: Path | None, limits: Limits
+) -> Verification:
+    from mdcs._proof import traffic
+
+    untrue = list(figures.false_statements(stated, problem, (), limits.check))
+    miscounted = list(figures.false_counts(stated))
+    found = traffic.judge(problem, stated, None if untrue or miscounted else folder, limits.poll)
+    untrue += [] if stated.is_partial and found else miscounted
+    faults = (*_named(untrue, "figures"), *_named(found, "traffic"))
+    unchecked = traffic.unchecked(stated)
+    return Verification(len(stated.sets), faults, ("traffic",), problem.max_order, True, unchecked)
+
+
 def _in_worker(task: Callable[..., T], arguments: tuple[Any, ...], limits: Limits) -> T:
     with limits.with_child() as adopt:
         return worker.run(task, arguments, limits.poll, adopt)
@@ -297,7 +325,7 @@ def _named(faults: Iterable[oracle_terms.Fault], oracle: str) -> Iterable[Fault]
 
 def _statement(problem: Problem, claim: Any) -> Statement:
     if isinstance(claim, CutSets) and claim.problem is problem:
-        return claim._stated or Unlisted(answer=listing_of(claim))
+        return claim._stated or Unlisted(answer=listing_of(claim, takes_traffic=True))
     known = Roster(problem)
     if isinstance(claim, str | os.PathLike):
         claim = Claim.read(claim)

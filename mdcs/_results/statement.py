@@ -18,6 +18,7 @@ class Statement:
     residual_flows: list[Any] = field(default_factory=list)  # likewise
     vectors: dict[int, Any] = field(default_factory=dict)  # by the place of a set that has one
     short_sinks: dict[int, Any] = field(default_factory=dict)  # likewise
+    jams: dict[int, dict[str, Any]] = field(default_factory=dict)  # likewise, for traffic
     totals: list[tuple[str, Any]] = field(default_factory=list)  # such as ("count", "14")
     is_partial: bool = False  # it admits that it lacks sets
     problem: Problem | None = None

@@ -36,9 +36,11 @@ _CSV_HEADER = re.compile(
     r"""^[^\n]*?\bcomponent[ _]?1["']? *([,;\t|])|^[^\n]*?([,;\t|])[ "']*component[ _]?1\b""",
     re.IGNORECASE | re.MULTILINE,
 )
-_CSV_FIGURES = ("order", "residualflow", "formatversion")
+_CSV_FIGURES = ("order", "residualflow", "formatversion", "routableshare")
+_JAM = ("routable_share", "routable_fraction", "bottleneck", "crossing_demands")
 _VECTOR = "capacity:"  # and an id: a column of the sets as capacity vectors
 _TOTALS = ("demand", "max_flow", "max_order", "count", "count_by_order", "listed")
+_TRAFFIC_TOTALS = ("demands", "traffic")
 
 
 class Entry(NamedTuple):
@@ -49,6 +51,7 @@ class Entry(NamedTuple):
     levels: dict[str, Any] | None = None  # None in a table or text, where a name holds its level
     vector: Any = None
     short_sinks: Any = None
+    jam: dict[str, Any] | None = None
 
 
 @dataclass
@@ -114,7 +117,7 @@ class Claim:
             if "diagram" in self.result:
                 diagram = diagram_in(self.result, known, self.document.name)
                 return Unlisted(**vars(stated), diagram=diagram)
-        for place, names, order, flow, levels, vector, short in self._entries(known, stated):
+        for place, names, order, flow, levels, vector, short, jam in self._entries(known, stated):
             try:
                 if not names:
                     raise InputError("the set has no components. Fill them in, or delete it.")
@@ -127,6 +130,8 @@ class Claim:
                 stated.vectors[len(stated.sets)] = vector
             if short is not None:
                 stated.short_sinks[len(stated.sets)] = short
+            if jam:
+                stated.jams[len(stated.sets)] = jam
             stated.sets.append(members)
             stated.orders.append(order)
             stated.residual_flows.append(flow)
@@ -157,7 +162,8 @@ class Claim:
                 f'{self.document.name}, {place}: these are no levels. Write them like {{"4": 3}}.'
             )
         order, flow, vector = map(figures.get, ("order", "residual_flow", "vector"))
-        return Entry(place, names, order, flow, levels, vector, figures.get("short_sinks"))
+        jam = {key: figures[key] for key in _JAM if figures.get(key) is not None}
+        return Entry(place, names, order, flow, levels, vector, figures.get("short_sinks"), jam)
 
     def _csv_entries(self, separator: str) -> Iterator[Entry]:
         document, mark = self.document, "." if separator == "," else ","
@@ -187,9 +193,10 @@ class Claim:
                     for key in vector_keys
                 }
                 names = [from_csv_cell(name) for name in names]
+                share = cells.get("routableshare", "").replace(mark, ".")
                 yield Entry(
                     f"line {line}", names, order or None, flow or None, None, vector or None
-                )
+                )._replace(jam={"routable_share": share} if share else None)
 
     def _line_entries(self, known: Roster, stated: Statement) -> Iterator[Entry]:
         for number, line in enumerate(map(str.strip, self.document.text.split("\n")), 1):
@@ -274,7 +281,7 @@ def _parsed(text: str) -> Any:
 
 
 def _note_totals(stated: Statement, record: dict[str, Any]) -> None:
-    stated.totals += [(key, record[key]) for key in _TOTALS if key in record]
+    stated.totals += [(key, record[key]) for key in _TOTALS + _TRAFFIC_TOTALS if key in record]
     stated.is_partial |= record.get("complete") is False
 
 

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mdcs_solver import cases, refutation, schema
+from mdcs_solver import cases, refutation, schema, traffic_certificate
 from mdcs_solver.completeness import Completeness
 from mdcs_solver.instance import Fault, Instance, Member, Members, Poll, id_of
+from mdcs_solver.traffic import Matrix
 from mdcs_solver.witnesses import Witnesses, formal_faults, unsupported
 
-BY_CASES = 3
-FORMAT_VERSIONS = (1, 2, BY_CASES)  # the second is for a formula with levels or groups
+BY_CASES, FOR_TRAFFIC = 3, 4
+FORMAT_VERSIONS = (1, 2, BY_CASES, FOR_TRAFFIC)  # the second is for a formula with levels or groups
 
 
 class UnreadableError(Exception):
@@ -53,6 +54,15 @@ def write_cases(
     _write_documents(folder, BY_CASES, problem, sets, {"problem": _digest(problem), **vars(proof)})
 
 
+def write_traffic(
+    folder: Path,
+    problem: Mapping[str, Any],
+    sets: Sequence[Sequence[Member]],
+    witnesses: Mapping[str, Any],
+) -> None:
+    _write_documents(folder, FOR_TRAFFIC, problem, sets, {"problem": _digest(problem), **witnesses})
+
+
 def _write_documents(
     folder: Path,
     version: int,
@@ -70,6 +80,8 @@ def recheck(folder: Path, poll: Poll) -> Rechecked:
     documents = [_document(folder / f"{name}.json") for name in ("problem", "claim", "witnesses")]
     versions = {document.pop("format_version") for document in documents}
     problem, claim_data, witness_data = documents
+    if versions == {FOR_TRAFFIC}:
+        return _recheck_traffic(problem, claim_data, witness_data, poll)
     try:
         schema.check_problem(problem)
         instance = Instance(problem)
@@ -88,6 +100,22 @@ def recheck(folder: Path, poll: Poll) -> Rechecked:
     faults += _witness_faults(witness_data, instance, claim, poll)
     faults = faults or _proof_faults(folder, _seal(problem), Completeness(instance, claim), poll)
     return Rechecked(problem, len(claim), faults)
+
+
+def _recheck_traffic(
+    problem: dict[str, Any], claim_data: Any, data: dict[str, Any], poll: Poll
+) -> Rechecked:
+    try:
+        traffic_certificate.check_problem(problem)
+        matrix = Matrix(problem)
+        sets = schema.check_claim(claim_data, matrix.system.index)
+    except ValueError as error:
+        raise UnreadableError(str(error)) from None
+    if data.pop("problem", None) != _digest(problem):
+        faults = [Fault("bad_proof", (), "witnesses.json is about another problem")]
+    else:
+        faults = traffic_certificate.faults(matrix, [*map(matrix.system.members, sets)], data, poll)
+    return Rechecked(problem, len(sets), faults)
 
 
 def _entry(members: Sequence[Member]) -> dict[str, Any]:
@@ -163,6 +191,6 @@ def _document(path: Path) -> dict[str, Any]:
     version = content.get("format_version")
     if type(version) is not int or version not in FORMAT_VERSIONS:
         raise UnreadableError(
-            f"{path.name} has format version {version!r}, and this mdcs reads 1 to 3"
+            f"{path.name} has format version {version!r}, and this mdcs reads 1 to 4"
         )
     return content
