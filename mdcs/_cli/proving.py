@@ -24,7 +24,7 @@ from mdcs._errors import InputError, LimitError
 from mdcs._limits import Limits
 from mdcs._model.problem import Problem, notes_of
 from mdcs._numbers import counted
-from mdcs._proof.specimens import FAMILIES
+from mdcs._proof.specimens import FAMILIES, TRAFFIC
 from mdcs._proof.verification import ORACLES, Verification, recheck_within, verify_within
 from mdcs._results.stored import Claim
 from mdcs._text import braces, printable
@@ -108,7 +108,12 @@ def recheck(folder: str, format: str, output: str | None) -> None:
 @problem_options
 @click.option("--networks", default=200, metavar="N", help="How many random networks to draw.")
 @click.option("--seed", default=0, help="Each seed gives other networks.")
-@click.option("--family", type=click.Choice(FAMILIES), multiple=True, help="By default all.")
+@click.option(
+    "--family",
+    type=click.Choice((*FAMILIES, TRAFFIC)),
+    multiple=True,
+    help="By default all but traffic.",
+)
 @click.option("--as-printed", is_flag=True, help="Validate Algorithm 2 as the paper prints it.")
 @click.option("--junit", metavar="FILE", callback=writable, help="Write JUnit XML too.")
 @click.option("--save-to", default="disagreements", metavar="DIR", help="Where shrunk cases go.")
@@ -166,8 +171,11 @@ def _own_problems(question: Question) -> list[Problem]:
     ]
     if not paths:
         raise InputError(f"{question.files[0]} holds no files. Give a folder of networks.")
-    demand = question.demand or "100%"
-    return [replace(question, files=(str(path),), demand=demand).problem() for path in paths]
+    demand = question.demand or (None if question.traffic else "100%")
+    return [
+        replace(question, files=(str(path),), demand=demand).problem(takes_traffic=True)
+        for path in paths
+    ]
 
 
 def _conclude(verdict: Verification, format: str, output: str | None, heading: str = "") -> None:

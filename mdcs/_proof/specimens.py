@@ -195,6 +195,7 @@ _PLAIN = {
 WITH_GROUPS = ("groups", "levels-and-groups")
 _WITH_LEVELS = ("levels", "levels-and-groups")
 FAMILIES = (*_PLAIN, "levels", *WITH_GROUPS)
+TRAFFIC = "traffic"  # a family that is drawn only on request, as it has an engine of its own
 _MOST_LINKS = 9  # with levels or groups, so that brute force reaches most of the networks
 
 

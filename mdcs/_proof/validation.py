@@ -15,15 +15,16 @@ from mdcs._errors import InputError, LimitError, require_choice, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._limits import Limits, Progress
 from mdcs._model.gadget import with_gadgets
-from mdcs._model.problem import Problem, plain_data, system_of
+from mdcs._model.problem import Problem, plain_data, system_of, traffic_of
 from mdcs._model.reduction import reduce_problem
 from mdcs._numbers import EXACT, counted, spelled
 from mdcs._paper.algorithms import minimal_d_cut_sets
 from mdcs._paper.minimal_cuts import minimal_cuts
-from mdcs._proof import cut_by_cut
+from mdcs._proof import cut_by_cut, traffic_validation
 from mdcs._proof.brute_force import brute_force
 from mdcs._proof.sharing import shared
-from mdcs._proof.specimens import FAMILIES, WITH_GROUPS, Specimen, random_specimen
+from mdcs._proof.specimens import FAMILIES, TRAFFIC, WITH_GROUPS, Specimen, random_specimen
+from mdcs._proof.traffic_specimens import random_traffic
 from mdcs._proof.verification import verify_within
 from mdcs._results.cut_sets import listing_of
 from mdcs._results.members import member_of
@@ -59,7 +60,7 @@ class _Case:
     undecided: int = 0
     seconds: float = 0
     engines: set[str] = field(default_factory=set)  # those that took it
-    found: tuple[Specimen, _Disagreement] | None = None
+    found: tuple[Specimen | Problem, _Disagreement] | None = None
     disagreement: dict[str, Any] | None = None  # what was found, as it is reported
 
 
@@ -151,7 +152,7 @@ def validate(
     seed
         Each seed gives other networks.
     families
-        The families to draw from; by default all.
+        The families to draw from; by default all but ``"traffic"``.
     as_printed
         Validate Algorithm 2 as the paper prints it, instead of the engines. It loses answers.
     save_to
@@ -171,7 +172,7 @@ def validate(
     Raises
     ------
     InputError
-        If an argument is out of range, or ``as_printed`` meets groups.
+        If an argument is out of range, or ``as_printed`` meets groups or traffic.
 
     Examples
     --------
@@ -185,12 +186,14 @@ def validate(
     if isinstance(networks, int):
         require_count("--networks", networks)
         for family in families:
-            require_choice("--family", family, FAMILIES)
+            require_choice("--family", family, (*FAMILIES, TRAFFIC))
         usual = [family for family in FAMILIES if not (as_printed and family in WITH_GROUPS)]
         specimens = list(_drawn(networks, list(families or usual), seed))
     else:
-        specimens = [("own", Specimen.of(each)) for each in networks]
-    if as_printed and any(specimen.groups for _, specimen in specimens):
+        specimens = [("own", each if traffic_of(each) else Specimen.of(each)) for each in networks]
+    if as_printed and any(isinstance(each, Problem) for _, each in specimens):
+        raise InputError("Algorithm 2 does not take a traffic matrix. Leave out --as-printed.")
+    if as_printed and any(isinstance(each, Specimen) and each.groups for _, each in specimens):
         raise InputError(f"Algorithm 2 does not apply: {WHY_NOT_GROUPS}. Leave out --as-printed.")
 
     def report(done: int) -> None:
@@ -202,7 +205,8 @@ def validate(
     for number, case in enumerate(case for case in cases if case.found):
         assert case.found
         case.disagreement = _reported(judge, *case.found, save_to if number < _SAVED else None)
-    return Validation([name for name in engines if any(name in c.engines for c in cases)], cases)
+    used = [name for name in (*engines, TRAFFIC) if any(name in c.engines for c in cases)]
+    return Validation(used, cases)
 
 
 @dataclass
@@ -210,10 +214,12 @@ class _Judge:
     engines: Sequence[str]
     time_limit: float | None
 
-    def case(self, drawn: tuple[str, Specimen]) -> _Case:
+    def case(self, drawn: tuple[str, Specimen | Problem]) -> _Case:
         group, specimen = drawn
         case, start = _Case(group, specimen.name), time.monotonic()
-        for variant in _at_several_demands(specimen):
+        if isinstance(specimen, Problem):
+            self._with_traffic(specimen, case)
+        for variant in _at_several_demands(specimen) if isinstance(specimen, Specimen) else ():
             case.demands += 1
             if found := self.disagreement(variant, case):
                 case.found = variant, found
@@ -267,6 +273,16 @@ class _Judge:
             if len(events) <= (problem.max_order or len(events))
         ]
 
+    def _with_traffic(self, problem: Problem, case: _Case) -> None:
+        case.demands, case.engines = 1, {TRAFFIC}
+        try:
+            case.sets, is_brute_forced, message = traffic_validation.compared(problem, self._limits)
+        except LimitError:
+            case.undecided += 1
+            return
+        case.brute_forced += is_brute_forced
+        case.found = (problem, _Disagreement(TRAFFIC, message)) if message else None
+
     def _by_cases(self, problem: Problem, answer: Sequence[Sequence[Member]]) -> str | None:
         """`verify` keeps proofs by cases for large networks, so here they are asked for."""
         order = min(problem.max_order or _CASES_ORDER, _CASES_ORDER)
@@ -295,10 +311,14 @@ def _oracles(problem: Problem) -> str:
     return "definition" if system_of(problem).groups else "both"
 
 
-def _drawn(count: int, families: list[str], seed: int) -> Iterator[tuple[str, Specimen]]:
+def _drawn(count: int, families: list[str], seed: int) -> Iterator[tuple[str, Specimen | Problem]]:
     attempt = seed * 10**9
     for number in range(count):
         family = families[number % len(families)]
+        if family == TRAFFIC:
+            problem = random_traffic(attempt := attempt + 1)
+            yield family, replace(problem, name=f"{family}-{attempt}")
+            continue
         while not _is_valid(specimen := random_specimen(family, attempt := attempt + 1)):
             pass
         yield family, specimen
@@ -326,10 +346,12 @@ def _at_several_demands(specimen: Specimen) -> list[Specimen]:
 
 
 def _reported(
-    judge: _Judge, specimen: Specimen, found: _Disagreement, folder: FilePath | None
+    judge: _Judge, specimen: Specimen | Problem, found: _Disagreement, folder: FilePath | None
 ) -> dict[str, Any]:
     reproduce = None
-    if folder is not None:
+    if folder is not None and isinstance(specimen, Problem):
+        reproduce = traffic_validation.saved(specimen, Path(folder), Limits(None, judge.time_limit))
+    elif folder is not None and isinstance(specimen, Specimen):
         judge = replace(judge, engines=[found.engine])
         specimen, found = _shrunk(judge, specimen, found)
         reproduce = _saved(judge, specimen, found, Path(folder))

@@ -2,13 +2,17 @@
 
 import json
 import random
+import shlex
 from itertools import product
 
 import pytest
 
 import mdcs
+from mdcs._engines.family import TupleFamily
 from mdcs._model.problem import plain_data, system_of
 from mdcs._proof.traffic_witnesses import Finder
+from mdcs._results.traffic_listing import TrafficListing
+from mdcs._traffic.search import TrafficEngine
 from mdcs_solver import routing_tree
 from mdcs_solver.traffic import Detour, Matrix, Routing
 from traffic_support import minimal_sets, random_traffic
@@ -163,3 +167,25 @@ def test_the_commands(cli, ring, tmp_path):
     assert "Not checked: the claim's bottleneck and crossing_demands." in done.stdout
     assert "2 demands at once" in cli("recheck", tmp_path / "proof").stdout
     assert "Leave out --oracle" in cli("verify", *ring, "--oracle", "both", code=2).stderr
+
+
+def test_validation(cli, ring):
+    [row] = mdcs.validate(6, families=["traffic"]).to_rows()
+    assert (row["brute_forced"], row["undecided"], row["disagreements"]) == (6, 0, 0)
+    assert "0 disagreements over 1 network; engines: traffic." in cli("validate", *ring).stdout
+    assert "--as-printed" in cli("validate", *ring, "--as-printed", code=2).stderr
+
+
+def test_validation_catches_an_engine_that_loses_a_set(cli, problem, tmp_path, monkeypatch):
+    solve = TrafficEngine.solve
+    with monkeypatch.context() as patch:
+        patch.setattr(TrafficEngine, "solve", lambda e: solve(e) and TupleFamily(e._sets[:-1]))
+        [found] = mdcs.validate([problem], save_to=tmp_path / "out").to_dict()["disagreements"]
+    assert found["message"].endswith("is missing.")
+    assert found["message"] in cli(*shlex.split(found["reproduce"])[1:], code=1).stdout
+
+
+def test_validation_catches_a_wrong_share(problem, monkeypatch):
+    jam = TrafficListing.jam
+    monkeypatch.setattr(TrafficListing, "jam", lambda *given: jam(*given)._replace(share=0))
+    assert "brute force and the engine differ" in str(mdcs.validate([problem]))
