@@ -47,12 +47,13 @@ def demands_of(network, traffic, **options):
     [
         TABLE,
         "Origin;Destination;Traffic (Mbps)\na;b;5000\nb;a;2000\na;d;1500,0\nc;d;0\n",
-        ",a,b,c,d\na,0,5,,1.5\nb,2,-,0,0\nc,,,,\nd,0,0,0,0\n",
+        ",a,b,c,d\na,0,5,,1.5\nb,2,-,0,0\nc,,,,0\nd,0,0,0,0\n",
         NATIVE,
         XML,
         TRIPS,
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*converted Mbit/s to Gbit/s")
 def test_every_form_of_file_gives_the_same_demands(network, file, text):
     assert demands_of(network, file(text, "traffic.txt")) == DEMANDS
 
@@ -140,7 +141,7 @@ def test_a_failed_end_loses_its_demands_unless_they_are_skipped(network):
 
 
 def test_too_much_traffic_is_refused_with_a_scale_that_fits(network):
-    with pytest.raises(mdcs.InfeasibleDemandError, match=r"Only 62.74% .* ab, ca.*scale.1\.882"):
+    with pytest.raises(mdcs.InfeasibleDemandError, match=r"Only 62.74% .* 'ab', 'ca'.*scale.1\.882"):
         mdcs.define_problem(network, traffic=DEMANDS, scale=3)
     mdcs.define_problem(network, traffic=DEMANDS, scale="1.882")
     with pytest.raises(mdcs.InfeasibleDemandError, match=r"without cd: nothing .* 'a' to 'd'"):
@@ -169,7 +170,7 @@ def test_every_format_has_the_share(cli, file):
     assert rows[1][3:7] == [expected["routable_share"], "ca", "a → b; b → a; a → d", "0"]
     assert (rows[2][0], len(set(map(len, rows)))) == ("incomplete", 1)
     table = cli(*args, "table", "--sort", "shortfall").stdout
-    assert "8.5 Gbps in all" in table
+    assert "8.5 Gbit/s in all" in table
     assert table.index("0%  cd (c – d); cuts off a → d") < table.index("70.58%  ab (a – b); 3 dem")
 
 

@@ -64,7 +64,7 @@ class Search {
     (proposed.is_empty() ? plan : proposed).lay(routing, [&](int origin, int arc, Amount by) {
       routing.add(origin, arc, by);
     });
-    return relieve();
+    return relieve(PATIENT);
   }
 
   // The present capacities and amounts are those of the intact network from now on.
@@ -112,7 +112,7 @@ class Search {
 
  private:
   static constexpr int HASTY = 2, PATIENT = 40;  // rounds of repair
-  static constexpr int PASSES = 100;             // of the balancer
+  static constexpr int FEW_PASSES = 12, MANY_PASSES = 100;  // of the balancer
   struct Lowered {
     int resource;
     Amount from;
@@ -152,10 +152,12 @@ class Search {
     if (*caller.signal && caller.checkpoint(caller.context) < 0) throw Abandoned();
   }
 
-  Verdict relieve() {
-    const Verdict verdict = routing.repair(HASTY);
-    if (verdict != UNDECIDED) return verdict;
-    return balancer.balance(PASSES) ? FITS : routing.repair(PATIENT);
+  // Balancing is quick where there is a little room, but only a repair ever settles a tie.
+  Verdict relieve(int rounds = HASTY) {
+    Verdict verdict = routing.repair(rounds);
+    for (int passes : {FEW_PASSES, MANY_PASSES})
+      if (verdict == UNDECIDED) verdict = balancer.balance(passes) ? FITS : routing.repair(PATIENT);
+    return verdict;
   }
 
   bool consult() {
