@@ -41,7 +41,9 @@ def write_case(folder, name, count):
         demands = {(int(s), int(t)): math.ceil(x) for s, row in own for t, x in row.items() if x}
     else:
         rng = random.Random(1)
-        demands = {pair: rng.randint(1, 20) for pair in rng.sample([*permutations(graph, 2)], count)}
+        demands = {
+            pair: rng.randint(1, 20) for pair in rng.sample([*permutations(graph, 2)], count)
+        }
     worst = Counter()
     for failed in [[], *([edge] for edge in graph.edges)]:
         left = graph.copy()
@@ -108,7 +110,9 @@ def main(patience="300"):
     for name, count, order, races in CASES:
         with tempfile.TemporaryDirectory() as folder:
             links, demands, size = write_case(folder, name, count)
-            ours = mdcs("solve", links, "--traffic", demands, "--max-order", order, "--format", "json")
+            ours = mdcs(
+                "solve", links, "--traffic", demands, "--max-order", order, "--format", "json"
+            )
             answer, theirs = json.loads(ours.output), "not run"
             if races:
                 peer = measure(__file__, "baseline", links, demands, order, timeout=float(patience))

@@ -31,6 +31,7 @@ class Listing:
     family: Family
     engine: str
     complete_to_order: int | None  # None if nothing is missing
+    jobs: int = 1  # threads for the figures of the sets, where these are costly
 
     @cached_property
     def ids(self) -> list[str]:

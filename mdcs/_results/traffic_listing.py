@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from mdcs._engines.family import Block
+from mdcs._engines.run import Run
 from mdcs._errors import InputError
 from mdcs._model.problem import Demand, system_of, traffic_of
 from mdcs._model.system import Component
@@ -23,6 +24,7 @@ from mdcs._traffic.router import Router
 from mdcs._traffic.witnesses import Lengths
 
 _BLOCK_ROWS = 32  # each needs a routing, and limits are checked between blocks
+_ROWS_FOR_A_THREAD, _MOST_JOBS = 4, 4  # a quarter of the work holds the GIL
 _MOST_KEPT = 1 << 16
 
 
@@ -46,15 +48,29 @@ class TrafficListing(Listing):
             yield from (block[start : start + step] for start in range(0, len(block), step))
 
     def jam(self, members: Sequence[int]) -> Jam:
-        key = tuple(members)
-        if key not in self._jams:
-            if len(self._jams) >= _MOST_KEPT:
-                self._jams.clear()
-            self._jams[key] = self._jam(key)
-        return self._jams[key]
+        return self._jams_of([tuple(members)])[0]
+
+    def jams(self, block: Block, order: int) -> list[Jam]:
+        return self._jams_of(list(rows_of(block, order)))
+
+    def _jams_of(self, rows: list[tuple[int, ...]]) -> list[Jam]:
+        if len(self._jams) >= _MOST_KEPT:
+            self._jams.clear()
+        new = [row for row in rows if row not in self._jams]
+        jobs = min(self.jobs, _MOST_JOBS, 1 + len(new) // _ROWS_FOR_A_THREAD)
+        self._routers.extend(
+            Router(self.reduction.network) for _ in range(len(self._routers), jobs)
+        )
+
+        def work(place: int) -> None:
+            for row in new[place::jobs]:
+                self._jams[row] = self._jam(self._routers[place], row)
+
+        Run(jobs).each(work, range(jobs))
+        return [self._jams[row] for row in rows]
 
     def severities(self, block: Block, order: int) -> Sequence[Decimal | Fraction]:
-        return [self.jam(row).share for row in rows_of(block, order)]
+        return [jam.share for jam in self.jams(block, order)]
 
     def residual_flows(self, block: Block, order: int) -> list[Decimal]:
         raise InputError("A traffic matrix has no one flow. Ask a set for its routable_share.")
@@ -94,9 +110,9 @@ class TrafficListing(Listing):
             return text
         return f"INCOMPLETE: {text} Sets{may_be_missing(self.complete_to_order)}."
 
-    def _jam(self, members: tuple[int, ...]) -> Jam:
+    def _jam(self, router: Router, members: tuple[int, ...]) -> Jam:
         network = self.reduction.network
-        share, lengths = self._router.share(members)
+        share, lengths = router.share(members)
         if share is None or share >= 1:
             names = ", ".join(self.ids[member] for member in members)
             raise InputError(
@@ -104,10 +120,10 @@ class TrafficListing(Listing):
             )
         left, amounts = network.capacities_after(members), network.amounts_after(members)
         parts = {self.reduction.components[r].id: r for r in sorted(lengths) if left[r]}
-        demands = sorted([d for d, _ in self._router.crossings(lengths) if amounts[d]])
+        demands = sorted([d for d, _ in router.crossings(lengths) if amounts[d]])
         bottleneck = tuple(self.reduction.components[resource] for resource in parts.values())
         return Jam(share, bottleneck, tuple(demands), lengths)
 
     @cached_property
-    def _router(self) -> Router:
-        return Router(self.reduction.network)
+    def _routers(self) -> list[Router]:
+        return []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from mdcs._engines.family import Block, rows_of
+from mdcs._engines.family import Block
 from mdcs._model.problem import system_of
 from mdcs._numbers import counted, spelled
 from mdcs._results import naming
@@ -29,13 +29,10 @@ class _WithJams(_Writer):
     listing: TrafficListing
 
     def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
-        endings = [self.jam_ending(order, jam).encode() for jam in self.jams(block, order)]
+        endings = [self.jam_ending(order, jam).encode() for jam in self.listing.jams(block, order)]
         before, between = self.before(order).encode(), self.between.encode()
         after = self.completed(block, order, endings)
         return _joined(block, order, self._names, before, between, after)
-
-    def jams(self, block: Block, order: int) -> list[Jam]:
-        return [self.listing.jam(row) for row in rows_of(block, order)]
 
     def jam_ending(self, order: int, jam: Jam) -> str:
         raise NotImplementedError
@@ -84,7 +81,7 @@ class _TrafficTable(_Table, _WithJams):
         return ["routable share"]
 
     def around(self, block: Block, order: int) -> list[tuple[bytes, bytes]]:
-        return [self._around_jam(order, jam) for jam in self.jams(block, order)]
+        return [self._around_jam(order, jam) for jam in self.listing.jams(block, order)]
 
     def _around_jam(self, order: int, jam: Jam) -> tuple[bytes, bytes]:
         system = system_of(self.listing.problem)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache, cached_property, partial
 from itertools import repeat, starmap
@@ -352,10 +353,12 @@ def save(
     """Write the sets. If a limit strikes, the text is closed as incomplete before it is raised."""
     require_choice("--format", format, WRITERS)
     require_count("--limit", limit, least=0)
-    listing = sorted_listing(listing, sort, limits)
     writers = WRITERS
     if traffic_of(listing.problem):
         from mdcs._results.traffic_writers import TRAFFIC_WRITERS as writers
+
+        listing = replace(listing, jobs=limits.jobs)
+    listing = sorted_listing(listing, sort, limits)
     writer = writers[format](listing, residual_flow, vectors)
     listed, stopped_by = 0, None
     with atomic_file(file) if isinstance(file, str | os.PathLike) else nullcontext(file) as stream:

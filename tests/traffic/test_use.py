@@ -29,7 +29,9 @@ XML = "<network><networkStructure/><demands>{}</demands></network>".format(
         for (s, t), x in DEMANDS.items()
     )
 )
-TRIPS = "<TOTAL OD FLOW> 8.5\n<END OF METADATA>\nOrigin a\n a : 0; b : 5; d : 1.5;\nOrigin b\na:2;\n"
+TRIPS = (
+    "<TOTAL OD FLOW> 8.5\n<END OF METADATA>\nOrigin a\n a : 0; b : 5; d : 1.5;\nOrigin b\na:2;\n"
+)
 
 
 @pytest.fixture
@@ -141,7 +143,9 @@ def test_a_failed_end_loses_its_demands_unless_they_are_skipped(network):
 
 
 def test_too_much_traffic_is_refused_with_a_scale_that_fits(network):
-    with pytest.raises(mdcs.InfeasibleDemandError, match=r"Only 62.74% .* 'ab', 'ca'.*scale.1\.882"):
+    with pytest.raises(
+        mdcs.InfeasibleDemandError, match=r"Only 62.74% .* 'ab', 'ca'.*scale.1\.882"
+    ):
         mdcs.define_problem(network, traffic=DEMANDS, scale=3)
     mdcs.define_problem(network, traffic=DEMANDS, scale="1.882")
     with pytest.raises(mdcs.InfeasibleDemandError, match=r"without cd: nothing .* 'a' to 'd'"):

@@ -111,7 +111,7 @@ class Search {
   }
 
  private:
-  static constexpr int HASTY = 2, PATIENT = 40;  // rounds of repair
+  static constexpr int HASTY = 2, PATIENT = 16;  // rounds of repair
   static constexpr int FEW_PASSES = 12, MANY_PASSES = 100;  // of the balancer
   struct Lowered {
     int resource;
