@@ -148,7 +148,7 @@ def test_too_much_traffic_is_refused_with_a_scale_that_fits(network):
     ):
         mdcs.define_problem(network, traffic=DEMANDS, scale=3)
     mdcs.define_problem(network, traffic=DEMANDS, scale="1.882")
-    with pytest.raises(mdcs.InfeasibleDemandError, match=r"without cd: nothing .* 'a' to 'd'"):
+    with pytest.raises(mdcs.InfeasibleDemandError, match=r"without 'cd': nothing .* 'a' to 'd'"):
         mdcs.define_problem(network, traffic=DEMANDS, out="cd")
     facts = mdcs.info(network, traffic=DEMANDS, scale=3)
     assert (facts["headroom"], facts["max_flow"]) == (Decimal("0.62745098039215686"), None)
