@@ -25,6 +25,7 @@ T = TypeVar("T")
 RC2, HIGHS = "RC2", "HiGHS"
 _STEPS = 10_000  # of a need's shortfall. One step is then far above HiGHS's tolerances
 _DEAREST = 10**9  # of all options together, in cost units; beyond it floats may miss a unit
+_PATIENCE = 5.0  # seconds. RC2 nearly always ends at once, and otherwise HiGHS does better
 _POLL_SECONDS = 0.02
 _SETTINGS = {
     "output_flag": False,
@@ -52,12 +53,17 @@ class Master:
     def cheapest(self, needs: Sequence[Need], known: Choice) -> Choice:
         """`known` meets the needs."""
         catalogue = self._catalogue
-        is_exact = all(need.is_clause for need in needs) or sum(catalogue.costs) > _DEAREST
+        floats_serve = sum(catalogue.costs) <= _DEAREST
         while True:
-            self.met_on_the_way = []
-            choice = self._by_rc2(needs) if is_exact else self._by_highs(needs, known)
+            self.met_on_the_way, choice = [], None
+            if not floats_serve:
+                choice = self._by_rc2(needs, math.inf)
+            elif self.solver == RC2 and all(need.is_clause for need in needs):
+                choice = self._by_rc2(needs, _PATIENCE)
+            if choice is None:
+                choice = self._by_highs(needs, known)
             if choice is None or catalogue.cost(choice) > catalogue.cost(known):
-                is_exact = True  # HiGHS has failed
+                floats_serve = False
                 continue
             self.bound = max(self.bound, catalogue.cost(choice))
             unmet = [need for need in needs if need.lack(choice) > 0]
@@ -65,7 +71,7 @@ class Master:
                 return choice
             self._clauses += [helpful(catalogue, need, choice) for need in unmet]
 
-    def _by_rc2(self, needs: Sequence[Need]) -> Choice:
+    def _by_rc2(self, needs: Sequence[Need], seconds: float) -> Choice | None:
         from pysat.examples.rc2 import RC2 as Plain
         from pysat.examples.rc2 import RC2Stratified
         from pysat.formula import WCNF
@@ -88,8 +94,8 @@ class Master:
                 self.bound = max(self.bound, bounds[0])
                 solver.interrupt()
 
-            model = self._watched(lambda: solver.compute(True), stop)
-        return frozenset(used.intersection(literal - 1 for literal in model))
+            model = self._watched(lambda: solver.compute(True), stop, seconds)
+        return None if bounds else frozenset(used.intersection(literal - 1 for literal in model))
 
     def _by_highs(self, needs: Sequence[Need], known: Choice) -> Choice | None:
         import highspy
@@ -133,12 +139,14 @@ class Master:
         )
         return highs
 
-    def _watched(self, work: Callable[[], T], stop: Callable[[], None]) -> T:
+    def _watched(
+        self, work: Callable[[], T], stop: Callable[[], None], seconds: float = math.inf
+    ) -> T:
         """The solver works in a thread of its own, so that this one sees limits and Ctrl-C."""
         with ThreadPoolExecutor(1) as pool:
-            task = pool.submit(work)
+            task, deadline = pool.submit(work), self._limits.elapsed + seconds
             try:
-                while not wait([task], _POLL_SECONDS).done:
+                while not wait([task], _POLL_SECONDS).done and self._limits.elapsed < deadline:
                     self._limits.check()
             finally:
                 while not task.done():

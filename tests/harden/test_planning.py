@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 import mdcs
-from mdcs._harden import attacks
+from mdcs._harden import attacks, master
 from mdcs._model.problem import plain_data
 from support import EXAMPLES, PAPER, PAPER_ARGS, ids
 
@@ -140,6 +140,12 @@ def test_a_limit_leaves_a_plan_that_works_and_a_true_bound():
     assert not mdcs.minimal_d_cut_sets(plan.network, "London", "Vienna", 100, max_order=2).count
 
 
+def test_highs_takes_over_where_rc2_gives_up(monkeypatch):
+    monkeypatch.setattr(master.Master, "_by_rc2", lambda *_: None)
+    plan = paper(None, survive=2)
+    assert (plan.cost, plan.optimal, plan.to_dict()["solver"]) == (6, True, "HiGHS")
+
+
 def test_a_time_limit_exits_with_3(cli):
     assert not cli("harden", *PAPER_ARGS, "--survive", 2, "--time-limit", 1e-9, code=3).stdout
 
@@ -239,5 +245,6 @@ def test_traffic_that_no_cut_holds_back(cli, file):
     traffic = file("from,to,demand\na,b,1\nx,y,1\ny,z,1\nz,x,1\n", "traffic.csv")
     options = file(HEADER + "build,,a,b,1,3\nbuild,,x,y,1,4\nupgrade,1,,,2,1\n", "options.csv")
     asked = ("harden", network, "--traffic", traffic, "--options", options, "--survive", 0)
-    assert json.loads(cli(*asked, "--format", "json").stdout)["cost"] == 3
+    plan = json.loads(cli(*asked, "--verify", "--format", "json").stdout)
+    assert (plan["cost"], plan["verified"]) == (3, True)
     assert "the intact network carries the traffic" in cli(*asked, "--format", "html").stdout
