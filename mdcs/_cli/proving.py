@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,6 +29,8 @@ from mdcs._proof.specimens import FAMILIES, TRAFFIC
 from mdcs._proof.verification import ORACLES, Verification, recheck_within, verify_within
 from mdcs._results.stored import Claim
 from mdcs._text import braces, printable
+
+_NAMED_TERMINALS = 6
 
 
 @click.command()
@@ -93,7 +96,7 @@ def recheck(folder: str, format: str, output: str | None) -> None:
     if "traffic" in problem:
         asked = f"{counted(len(problem['traffic']['demands']), 'demand')} at once"
     else:
-        ends = f"from {braces(problem['sources'])} to {braces(problem['sinks'])}"
+        ends = f"from {_terminals(problem['sources'])} to {_terminals(problem['sinks'])}"
         asked = f"demand {problem['demand']} {ends}"
     parts = counted(len(problem["components"]), "component")
     if levelled := sum("levels" in part for part in problem["components"]):
@@ -176,6 +179,10 @@ def _own_problems(question: Question) -> list[Problem]:
         replace(question, files=(str(path),), demand=demand).problem(takes_traffic=True)
         for path in paths
     ]
+
+
+def _terminals(names: Collection[str]) -> str:
+    return braces(names) if len(names) <= _NAMED_TERMINALS else counted(len(names), "node")
 
 
 def _conclude(verdict: Verification, format: str, output: str | None, heading: str = "") -> None:

@@ -49,6 +49,9 @@ def false_statements(
         for place, jam in stated.jams.items():
             yield from (wrong(key, said, None, stated.sets[place]) for key, said in jam.items())
     yield from _false_totals(stated, truths)
+    reach = dict(stated.totals).get("complete_to_order")
+    if problem.max_order and str(reach).isdecimal() and Decimal(str(reach)) > problem.max_order:
+        yield wrong("complete_to_order", reach, f"at most {problem.max_order}")
     for names, order in zip(stated.sets, stated.orders, strict=False):
         check()
         if order is not None and not agrees(order, len(names)):
@@ -111,6 +114,8 @@ def wrong(key: str, figure: Any, truth: Any, names: Sequence[Member] = ()) -> Fa
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return "[" + ", ".join(map(str, value)) + "]"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {each}" for key, each in value.items()) + "}"
     return spelled(value) if isinstance(value, Decimal) else "null" if value is None else str(value)

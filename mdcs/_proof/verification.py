@@ -207,7 +207,10 @@ def verify_within(
             "Verify the small sets with --max-order K."
         ) from None
     except LimitError as error:
-        raise LimitError(f"{error} The claim is undecided.") from None
+        advice = "a lower --max-order" if problem.max_order else "--max-order K for the small sets"
+        raise LimitError(
+            f"{error} The claim is undecided. Raise the limit, or give {advice}."
+        ) from None
 
 
 def verdict(cut_sets: CutSets, wanted: bool, limits: Limits) -> bool | None:

@@ -39,7 +39,15 @@ _CSV_HEADER = re.compile(
 _CSV_FIGURES = ("order", "residualflow", "formatversion", "routableshare")
 _JAM = ("routable_share", "routable_fraction", "bottleneck", "crossing_demands")
 _VECTOR = "capacity:"  # and an id: a column of the sets as capacity vectors
-_TOTALS = ("demand", "max_flow", "max_order", "count", "count_by_order", "listed")
+_TOTALS = (
+    "demand",
+    "max_flow",
+    "max_order",
+    "count",
+    "count_by_order",
+    "listed",
+    "complete_to_order",
+)
 _TRAFFIC_TOTALS = ("demands", "traffic")
 
 
@@ -125,7 +133,10 @@ class Claim:
                     known.from_text(names) if levels is None else known.from_json(names, levels)
                 )
             except InputError as error:
-                raise InputError(f"{self.document.name}, {place}: {error}") from None
+                origin = (
+                    f" It was saved for {quoted(stated.problem.name)}." if stated.problem else ""
+                )
+                raise InputError(f"{self.document.name}, {place}: {error}{origin}") from None
             if vector is not None:
                 stated.vectors[len(stated.sets)] = vector
             if short is not None:

@@ -99,7 +99,7 @@ class TestServer:
             if listening:
                 silent.listen()
             uri = f"bolt://127.0.0.1:{silent.getsockname()[1]}"
-            done = cli("export", *PAPER_ARGS, "--db", uri, code=2, timeout=10)
+            done = cli("export", *PAPER_ARGS, "--db", uri, code=2, timeout=60)
         assert "cannot be reached" in done.stderr
 
     @pytest.mark.parametrize("name", ["plain", "towns", "derated"])

@@ -141,3 +141,8 @@ def test_false_short_sinks(saved, sinks):
 def test_the_oracle_finds_the_same_flows_and_short_sinks(tmp_path_factory, problem):
     mdcs.solve(problem).write(path := tmp_path_factory.getbasetemp() / "outcomes.json")
     assert mdcs.verify(problem, path, oracle="definition")
+
+
+def test_completeness_beyond_the_order_that_was_asked(saved):
+    path = saved(lambda result: result.update(complete_to_order=3), problem=paper(max_order=2))
+    assert kinds(mdcs.verify(paper(max_order=2), path)) == {"wrong_figure"}
