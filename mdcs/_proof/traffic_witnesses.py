@@ -8,8 +8,10 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 from itertools import product
 
+from mdcs._engines.run import Run
 from mdcs._model.traffic_network import Lane, Loss, TrafficNetwork, Trip
 from mdcs._traffic.router import Router
+from mdcs._traffic.scaling import FITS, Scale, new_carrier
 from mdcs_solver.instance import Members
 from mdcs_solver.routing_tree import Step
 from mdcs_solver.traffic import Detour, Lengths, Loads, Matrix, Routing
@@ -32,6 +34,8 @@ class Finder:
                 tuple(Loss(e.owner, level, tuple(on), tuple(out)) for e, level, on, out in events),
             )
         )
+        self._scale = Scale(self._router.network)
+        self._carrier = new_carrier(self._router.network, self._scale, Run(1))
         self._arcs_of: list[list[int]] = [[] for _ in matrix.capacities]
         for arc, (_, _, resource) in enumerate(matrix.arcs):
             self._arcs_of[resource].append(arc)
@@ -46,6 +50,8 @@ class Finder:
         return self.routing(members) if detours is None else detours
 
     def routing(self, members: Collection[int], share: Fraction = Fraction(1)) -> Routing | None:
+        if share and (routing := self._from_kernel(members, share)):
+            return routing
         paths = self._router.routing(members, share)
         if paths is None:
             return None
@@ -70,6 +76,21 @@ class Finder:
         # with demands left out a set can fit between two that do not.
         milder = (frozenset(e for e in each if e is not None) for each in product(*chains))
         return next((each for each in milder if self.routing(each) is None), members)
+
+    def _from_kernel(self, members: Collection[int], share: Fraction) -> Routing | None:
+        """The kernel's flows as they are. Splitting them into paths takes ten times as long."""
+        carrier, network = self._carrier, self._router.network
+        if not carrier or not any(amounts := network.amounts_after(members)):
+            return None
+        factor = self._scale.pose(carrier, network.capacities_after(members), amounts, share)
+        if carrier.route() != FITS:
+            return None
+        parts, times = factor.as_integer_ratio()
+        flows = [
+            (source, [(arc, amount * times) for arc, amount in flow.items() if amount])
+            for source, flow in carrier.flows().items()
+        ]
+        return Routing(parts, flows)
 
     def _detours(self, members: Sequence[int], loads: Loads) -> list[Detour] | None:
         """Move what no longer fits into spare capacity. Most cases need no more than this."""
