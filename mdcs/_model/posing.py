@@ -22,7 +22,7 @@ from mdcs._model.network import GROUP_PREFIX, NODE_PREFIX, Level, Link, Network,
 from mdcs._model.outages import OutageSpec, named_out, with_members
 from mdcs._model.problem import Outage, Problem, Requirement, notes_of, outage_of, with_notes
 from mdcs._model.reduction import intact_max_flow
-from mdcs._model.system import Component, System, require_distinct_events
+from mdcs._model.system import Component, System, twin_ids
 from mdcs._model.terminals import NodeFinder, TerminalSpec, unlimited_by_default
 from mdcs._numbers import (
     EXACT,
@@ -104,7 +104,7 @@ def connect(
     out, outage = named_out(network, assumptions.out), None
     components = tuple(_components(network, links, sources | sinks, assumptions, out))
     groups = _groups(network, components, assumptions)
-    require_distinct_events(components)
+    finder.notes += twin_ids(components)
     if out:
         outage = Outage(tuple(out), intact_max_flow(components, sources, sinks))
         present = {part.id for part in components + groups}

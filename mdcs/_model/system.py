@@ -7,14 +7,14 @@ holds at most one of these.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import repeat
 from typing import NamedTuple
 
-from mdcs._errors import InputError, quoted
+from mdcs._errors import quoted
 from mdcs._model.columnar import fields, records
 from mdcs._model.network import Level, Node
 from mdcs._numbers import spelled
@@ -87,14 +87,14 @@ def failures_of(parts: Sequence[Component]) -> list[Event]:
     return list(records(Event, parts, repeat(_NOTHING), probabilities))
 
 
-def require_distinct_events(components: Sequence[Component]) -> None:
-    """`4@3` in a result has to mean one thing."""
+def twin_ids(components: Sequence[Component]) -> Iterator[str]:
+    """Only JSON tells the component `4@3` from component 4 at level 3."""
     graded = {e.id: e for part in components if part.levels for e in events_of(part) if e.capacity}
     for part in components if graded else ():
         if part.id in graded:
-            raise InputError(
+            yield (
                 f"{part.origin or part.id}: the id {quoted(part.id)} is also a level of "
-                f"{quoted(graded[part.id].component.id)}. Rename one of the two."
+                f"{quoted(graded[part.id].component.id)}. Rename one, or read the answer as JSON."
             )
 
 

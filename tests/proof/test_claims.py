@@ -76,6 +76,7 @@ def test_an_empty_file_claims_that_there_are_no_sets(cli, file):
     assert "is empty" in cli("verify", "--claim", claim, code=2).stderr
 
 
+@pytest.mark.filterwarnings("ignore:.*is also a level")
 def test_an_id_that_looks_like_a_level(file, tmp_path):
     links = file("id,from,to,capacity\n4,s,m,5\n4@3,m,t,5\n")
     network = mdcs.read_network(links, levels=file("id,capacity\n4,3\n", "levels.csv"))

@@ -49,5 +49,5 @@ def test_levels_without_ids_are_not_taken_for_parallel_links(file):
 def test_an_id_that_spells_a_level(cli, tmp_path):
     (links := tmp_path / "links.csv").write_text("id,from,to,capacity\n4,s,t,5\n4@3,s,t,3\n")
     args = "solve", links, "-ss", "-tt", "-d6"
-    assert "line 3: the id '4@3' is also a level" in cli(*args, "--level-step=3", code=2).stderr
-    assert "4@2" in cli(*args, "--level-step=2").stdout
+    assert "line 3: the id '4@3' is also a level" in cli(*args, "--level-step=3").stderr
+    assert not cli(*args, "--level-step=2").stderr

@@ -52,3 +52,13 @@ def test_embedded_database(stored, tmp_path):
     assert mdcs.export(mdcs.read_result(stored / "result.json"), db)["written"] is False
     assert mdcs.export(mdcs.solve(paper(9)), db)["written"] is True
     assert mdcs.query(cypher="MATCH (c:Component) RETURN count(c) AS n", db=db) == [{"n": 11}]
+
+
+def test_a_result_for_a_traffic_matrix():
+    verdict = mdcs.verify(mdcs.read_result(STORED / "2" / "result-traffic.json"))
+    assert (verdict.verified, verdict.count) == (True, 17)
+
+
+def test_a_hardened_network():
+    network = mdcs.read_network(STORED / "networks" / "1.json")
+    assert list(mdcs.minimal_d_cut_sets(network, "Well", "Town", 70)) == [{"north", "south"}]
