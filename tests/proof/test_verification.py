@@ -196,8 +196,8 @@ class TestCertificate:
 
     def test_a_newer_version_is_refused_by_name(self, folder, cli):
         cli("recheck", folder)
-        self.edit(folder / "problem.json", lambda p: p.update(format_version=3))
-        assert "format version 3" in cli("recheck", folder, code=2).stderr
+        self.edit(folder / "problem.json", lambda p: p.update(format_version=99))
+        assert "format version 99" in cli("recheck", folder, code=2).stderr
 
     def test_an_existing_folder_is_left_alone(self, folder):
         with pytest.raises(mdcs.InputError, match="already exists"):
