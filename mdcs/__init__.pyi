@@ -3,11 +3,11 @@ from ._errors import InfeasibleDemandError as InfeasibleDemandError
 from ._errors import InputError as InputError
 from ._errors import LimitError as LimitError
 from ._errors import MdcsError as MdcsError
+from ._graph.asking import query as query
+from ._graph.asking import questions as questions
 from ._graph.database import delete_analysis as delete_analysis
-from ._graph.database import export as export
-from ._graph.database import export_csv as export_csv
-from ._graph.database import query as query
-from ._graph.database import questions as questions
+from ._graph.exporting import export as export
+from ._graph.exporting import export_csv as export_csv
 from ._harden.plan import Plan as Plan
 from ._harden.planning import harden as harden
 from ._info import info as info

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from mdcs._arguments import for_caller
 from mdcs._errors import InputError
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.columnar import fields
 from mdcs._model.network import Level, Link, Network, Node
 from mdcs._model.outages import OutageSpec
-from mdcs._model.posing import Assumptions, connect, demand_amount, require_one_kind, unused_figures
+from mdcs._model.posing import connect, demand_amount, require_one_kind, unused_figures
 from mdcs._model.problem import Demand, system_of
 from mdcs._model.system import System
 from mdcs._model.terminals import NodeFinder, TerminalSpec

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 from mdcs._engines.choice import ENGINES, run_engine
 from mdcs._errors import InputError, LimitError, require_choice, warn
 from mdcs._limits import Limits, Progress
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import Network
 from mdcs._model.outages import OutageSpec
-from mdcs._model.posing import Assumptions, pose, require_one_kind
+from mdcs._model.posing import pose, require_one_kind
 from mdcs._model.problem import Problem, notes_of, traffic_of
 from mdcs._model.reduction import Reduction, reduce_problem
 from mdcs._model.terminals import TerminalSpec

@@ -23,17 +23,10 @@ from mdcs._cli.options import (
     problem_options,
 )
 from mdcs._errors import InputError, LimitError
+from mdcs._graph.asking import ask, incomplete
 from mdcs._graph.content import Content
-from mdcs._graph.database import (
-    DEFAULT_FILE,
-    Auth,
-    ask,
-    delete_from,
-    export_files,
-    export_to,
-    incomplete,
-    open_store,
-)
+from mdcs._graph.database import DEFAULT_FILE, Auth, delete_from, open_store
+from mdcs._graph.exporting import export_files, export_to
 from mdcs._graph.ladybug_file import why_unavailable
 from mdcs._graph.store import LoginError
 from mdcs._limits import Limits

@@ -18,9 +18,10 @@ from mdcs._engines.choice import ENGINES
 from mdcs._engines.engine import why_not_compiled
 from mdcs._errors import InputError, quoted
 from mdcs._limits import Limits
+from mdcs._model.assumptions import FAILING, Assumptions
 from mdcs._model.columnar import no_collections
 from mdcs._model.network import Network
-from mdcs._model.posing import FAILING, Assumptions, connect, require_one_kind, with_demand
+from mdcs._model.posing import connect, require_one_kind, with_demand
 from mdcs._model.problem import Demand, Problem, no_traffic, notes_of
 from mdcs._readers.detection import FORMATS
 from mdcs._readers.reading import read_network

@@ -24,7 +24,8 @@ from mdcs._results import diagram_file
 from mdcs._results.cut_sets import listing_of
 from mdcs._results.headroom import factor_text
 from mdcs._results.ranking import SORTS
-from mdcs._results.writers import counts_text, save
+from mdcs._results.saving import save
+from mdcs._results.summary import counts_text
 from mdcs._solving import solve_or_stop
 from mdcs._text import document, shown
 from mdcs._worst import DEFAULT_ORDER, loss_rows, losses_text, worst_or_stop

@@ -9,7 +9,7 @@ from array import array
 from collections.abc import Callable, Sequence
 
 from mdcs._graph.tables import LIST_SEPARATOR
-from mdcs._model.posing import group_of
+from mdcs._model.components import group_of
 from mdcs._model.problem import Problem, system_of, traffic_of, with_system
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.system import Event

@@ -24,9 +24,10 @@ from mdcs._harden.plan import Plan
 from mdcs._harden.reading import read_options
 from mdcs._harden.search import Outcome, Search
 from mdcs._limits import Limits, Progress
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import Network
 from mdcs._model.outages import OutageSpec
-from mdcs._model.posing import Assumptions, connect, demand_amount, require_one_kind, with_demand
+from mdcs._model.posing import connect, demand_amount, require_one_kind, with_demand
 from mdcs._model.problem import Problem, notes_of, system_of, traffic_of
 from mdcs._model.terminals import TerminalSpec
 from mdcs._numbers import EXACT, Number, counted, spelled

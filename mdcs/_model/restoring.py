@@ -8,8 +8,9 @@ from decimal import Decimal
 from typing import Any
 
 from mdcs._errors import InputError
+from mdcs._model.components import group_of
 from mdcs._model.network import Level, Node
-from mdcs._model.posing import group_of, with_demand
+from mdcs._model.posing import with_demand
 from mdcs._model.problem import NO_FLOW, Demand, Problem, Requirement, Traffic, plain_data
 from mdcs._model.reduction import intact_max_flow
 from mdcs._model.system import Component, System

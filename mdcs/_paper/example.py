@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from decimal import Decimal
 
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import Link, Network
-from mdcs._model.posing import Assumptions, pose
+from mdcs._model.posing import pose
 from mdcs._model.problem import Problem
 
 _ENDS = ("sA", "sB", "AB", "AD", "AC", "BC", "DE", "CE", "Dt", "Et", "Ct")

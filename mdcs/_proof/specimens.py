@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from mdcs._files import write_text
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import GROUP_PREFIX, NODE_PREFIX, Group, Level, Link, Network, Node
-from mdcs._model.posing import Assumptions, pose
+from mdcs._model.posing import pose
 from mdcs._model.problem import Problem, requirement_of, system_of
 from mdcs._numbers import INFINITY, spelled
 from mdcs._text import csv_cell

@@ -5,8 +5,8 @@ from __future__ import annotations
 import random
 from decimal import Decimal
 
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import Group, Level, Link, Network, Node
-from mdcs._model.posing import Assumptions
 from mdcs._model.problem import Demand, Problem, system_of
 from mdcs._numbers import INFINITY
 from mdcs._proof.traffic_brute_force import exact_share

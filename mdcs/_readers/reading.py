@@ -11,9 +11,9 @@ from typing import Any
 from mdcs._errors import InputError, quoted, require_choice, suggestion, warn
 from mdcs._files import FilePath
 from mdcs._model.account import Account
+from mdcs._model.assumptions import to_positive
 from mdcs._model.columnar import no_collections
 from mdcs._model.network import Network
-from mdcs._model.posing import to_positive
 from mdcs._numbers import Number
 from mdcs._readers.common import amending, twins
 from mdcs._readers.common import groups as group_tables

@@ -19,8 +19,8 @@ from mdcs._numbers import counted
 from mdcs._results import diagram_file
 from mdcs._results.listing import Listing, rows_of
 from mdcs._results.naming import heading, node_name, some
+from mdcs._results.saving import save
 from mdcs._results.statement import Statement
-from mdcs._results.writers import save
 
 if TYPE_CHECKING:
     from mdcs._results.traffic_listing import TrafficListing

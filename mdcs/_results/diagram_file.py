@@ -14,7 +14,7 @@ from mdcs._results.appearance import appearance_of
 from mdcs._results.diagrams import diagram_of, renamed, sweep_of
 from mdcs._results.listing import Listing
 from mdcs._results.members import Roster
-from mdcs._results.writers import summary
+from mdcs._results.summary import summary
 from mdcs._text import to_json_page
 from mdcs_solver.diagram import Diagram
 from mdcs_solver.instance import Member

@@ -26,7 +26,7 @@ from mdcs._results.diagram_file import diagram_in
 from mdcs._results.diagrams import Unlisted, family_of
 from mdcs._results.members import Roster, member_of
 from mdcs._results.statement import Statement
-from mdcs._results.writers import INCOMPLETE
+from mdcs._results.summary import INCOMPLETE
 from mdcs._text import from_csv_cell, require_known_version
 from mdcs_solver.schema import without_repeats
 

@@ -9,36 +9,36 @@ from mdcs._model.problem import system_of
 from mdcs._numbers import counted, spelled
 from mdcs._results import naming
 from mdcs._results.headroom import cut_off
+from mdcs._results.summary import INCOMPLETE
 from mdcs._results.traffic_listing import Jam, TrafficListing
 from mdcs._results.writers import (
-    INCOMPLETE,
-    _AnyJson,
-    _Csv,
-    _joined,
-    _Json,
-    _JsonLines,
-    _Table,
-    _Writer,
+    AnyJsonWriter,
+    CsvWriter,
+    JsonLinesWriter,
+    JsonWriter,
+    TableWriter,
+    Writer,
+    joined,
 )
 from mdcs._text import csv_cell, printable, to_json
 
 _NAMED = 3  # of the links and the demands, in a table's row
 
 
-class _WithJams(_Writer):
+class _WithJams(Writer):
     listing: TrafficListing
 
     def text(self, block: Block, order: int, is_first: bool) -> bytes | bytearray:
         endings = [self.jam_ending(order, jam).encode() for jam in self.listing.jams(block, order)]
         before, between = self.before(order).encode(), self.between.encode()
         after = self.completed(block, order, endings)
-        return _joined(block, order, self._names, before, between, after)
+        return joined(block, order, self._names, before, between, after)
 
     def jam_ending(self, order: int, jam: Jam) -> str:
         raise NotImplementedError
 
 
-class _JsonWithJams(_WithJams, _AnyJson):
+class _JsonWithJams(_WithJams, AnyJsonWriter):
     def jam_ending(self, order: int, jam: Jam) -> str:
         return self.after(
             order,
@@ -53,15 +53,15 @@ class _JsonWithJams(_WithJams, _AnyJson):
         return [to_json(list(demand[:2])) for demand in self.listing.reduction.demands]
 
 
-class _TrafficJson(_Json, _JsonWithJams):
+class _TrafficJson(JsonWriter, _JsonWithJams):
     pass
 
 
-class _TrafficJsonLines(_JsonLines, _JsonWithJams):
+class _TrafficJsonLines(JsonLinesWriter, _JsonWithJams):
     pass
 
 
-class _TrafficCsv(_Csv, _WithJams):
+class _TrafficCsv(CsvWriter, _WithJams):
     def figure_titles(self) -> str:
         return "routable_share,bottleneck,crossing_demands,"
 
@@ -75,7 +75,7 @@ class _TrafficCsv(_Csv, _WithJams):
         return "" if complete else INCOMPLETE + "," * len(self._vector_ids) + self.after(0, ",,")
 
 
-class _TrafficTable(_Table, _WithJams):
+class _TrafficTable(TableWriter, _WithJams):
     @cached_property
     def _titles(self) -> list[str]:
         return ["routable share"]
@@ -102,7 +102,7 @@ class _TrafficTable(_Table, _WithJams):
         return figures.encode(), f"{printable(words)}\n".encode()
 
 
-TRAFFIC_WRITERS: dict[str, type[_Writer]] = {
+TRAFFIC_WRITERS: dict[str, type[Writer]] = {
     "table": _TrafficTable,
     "json": _TrafficJson,
     "jsonl": _TrafficJsonLines,

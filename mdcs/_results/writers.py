@@ -1,36 +1,27 @@
-"""Writing an answer as a table, JSON, JSON Lines or CSV, a block at a time."""
+"""The text of a block of sets as a table, JSON, JSON Lines or CSV."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
-from dataclasses import replace
 from decimal import Decimal
 from functools import cache, cached_property, partial
 from itertools import repeat, starmap
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, TypeVar
 
 from mdcs import _kernels
 from mdcs._engines.family import Block
-from mdcs._errors import LimitError, require_choice, require_count
-from mdcs._files import FilePath, atomic_file
-from mdcs._limits import Limits
-from mdcs._model.problem import format_version_of, notes_of, plain_data, system_of, traffic_of
+from mdcs._model.problem import format_version_of, plain_data, system_of
 from mdcs._model.system import Event
 from mdcs._numbers import spelled
 from mdcs._results import naming
 from mdcs._results.appearance import appearance_of
-from mdcs._results.background import behind
 from mdcs._results.listing import Listing, rows_of
-from mdcs._results.ranking import sorted_listing
 from mdcs._results.shortage import Outcome
+from mdcs._results.summary import INCOMPLETE, counts_text, summary
 from mdcs._results.vectors import Vectors
 from mdcs._text import (
-    aligned,
     csv_cell,
     document,
-    format_rows,
     printable,
     to_json,
     to_json_page,
@@ -39,12 +30,10 @@ from mdcs._text import (
 T = TypeVar("T")
 Endings = bytes | list[bytes]  # one for all the rows of a block, or one for each
 
-_MANY_SETS = 100_000
 _KEPT_WORDS = 4096
-INCOMPLETE = "incomplete"  # the first cell of the row that ends a CSV list which lacks sets
 
 
-class _Writer:
+class Writer:
     """A format says how to quote a name and what stands before, between and after the names."""
 
     quote: Callable[[str], str]
@@ -86,7 +75,7 @@ class _Writer:
         after: Endings = self.after(order, None).encode()
         if self.residual_flow:
             after = self.worded(block, order, partial(self.ending, order))
-        return _joined(
+        return joined(
             block, order, self._names, before, between, self.completed(block, order, after)
         )
 
@@ -138,7 +127,7 @@ def _inserted(texts: Iterable[bytes], after: Endings, at: int) -> list[bytes]:
     return [end[:at] + text + end[at:] for text, end in zip(texts, endings, strict=False)]
 
 
-def _joined(
+def joined(
     block: Block, order: int, names: list[bytes], before: bytes, between: bytes, after: Endings
 ) -> bytes | bytearray:
     if _kernels.available():
@@ -153,7 +142,7 @@ def _joined(
     )
 
 
-class _AnyJson(_Writer):
+class AnyJsonWriter(Writer):
     """A set's levels stand apart from its components."""
 
     quote = staticmethod(to_json)
@@ -175,7 +164,7 @@ class _AnyJson(_Writer):
             vectors = self.vector_texts(block, order)
             after = _inserted((b', "vector": {%s}' % pairs[2:] for pairs in vectors), after, 1)
         if any(self._levels):
-            levels = bytes(_joined(block, order, self._levels, b"", b"", b"\0")).split(b"\0")[:-1]
+            levels = bytes(joined(block, order, self._levels, b"", b"", b"\0")).split(b"\0")[:-1]
             after = _inserted((b', "levels": {%s}' % pairs[2:] for pairs in levels), after, 1)
         return after
 
@@ -191,7 +180,7 @@ class _AnyJson(_Writer):
         ]
 
 
-class _Json(_AnyJson):
+class JsonWriter(AnyJsonWriter):
     always_residual = True
 
     def opening(self) -> str:
@@ -215,7 +204,7 @@ class _Json(_AnyJson):
         return "\n  ]," + to_json_page(tail).removeprefix("{")
 
 
-class _JsonLines(_AnyJson):
+class JsonLinesWriter(AnyJsonWriter):
     def before(self, order: int) -> str:
         return f'{{"format_version": {self.version}, "components": ['
 
@@ -231,7 +220,7 @@ class _JsonLines(_AnyJson):
         )
 
 
-class _Csv(_Writer):
+class CsvWriter(Writer):
     quote = staticmethod(csv_cell)
     between = ","
     names_sinks = False
@@ -273,7 +262,7 @@ class _Csv(_Writer):
         return "" if complete else start + self.after(0, "" if self.residual_flow else None)
 
 
-class _Table(_Writer):
+class TableWriter(Writer):
     quote = staticmethod(printable)
     always_residual = True
 
@@ -332,94 +321,9 @@ class _Table(_Writer):
         )
 
 
-WRITERS: dict[str, type[_Writer]] = {
-    "table": _Table,
-    "json": _Json,
-    "jsonl": _JsonLines,
-    "csv": _Csv,
+WRITERS: dict[str, type[Writer]] = {
+    "table": TableWriter,
+    "json": JsonWriter,
+    "jsonl": JsonLinesWriter,
+    "csv": CsvWriter,
 }
-
-
-def save(
-    listing: Listing,
-    file: FilePath | BinaryIO,
-    format: str,
-    limit: int | None,
-    residual_flow: bool,
-    limits: Limits,
-    vectors: bool = False,
-    sort: str = "file",
-) -> None:
-    """Write the sets. If a limit strikes, the text is closed as incomplete before it is raised."""
-    require_choice("--format", format, WRITERS)
-    require_count("--limit", limit, least=0)
-    writers = WRITERS
-    if traffic_of(listing.problem):
-        from mdcs._results.traffic_writers import TRAFFIC_WRITERS as writers
-
-        listing = replace(listing, jobs=limits.jobs)
-    listing = sorted_listing(listing, sort, limits)
-    writer = writers[format](listing, residual_flow, vectors)
-    listed, stopped_by = 0, None
-    with atomic_file(file) if isinstance(file, str | os.PathLike) else nullcontext(file) as stream:
-        stream.write(writer.opening().encode())
-
-        def write(block: Block, order: int, is_first: bool) -> None:
-            stream.write(writer.text(block, order, is_first))
-
-        # A pipe can block for ever, and a thread that waits there would not hear Ctrl-C.
-        overlaps = limits.jobs > 1 and listing.count > _MANY_SETS and stream.seekable()
-        try:
-            with behind(write) if overlaps else nullcontext(write) as hand_over:
-                for order, block in listing.blocks(limit):
-                    limits.check()
-                    hand_over(block, order, not listed)
-                    listed += len(block) // order
-                    limits.progress(f"writing set {listed:,} of {listing.count:,}")
-        except LimitError as error:
-            stopped_by = error
-        complete = listing.complete_to_order is None and listed == listing.count
-        stream.write(writer.closing(listed, complete).encode())
-    if stopped_by:
-        raise LimitError(
-            f"{stopped_by} {listed:,} of {listing.count:,} sets were written. "
-            "Ask for fewer with --max-order K or --limit N, or use --count."
-        )
-
-
-def summary(listing: Listing) -> dict[str, Any]:
-    traffic = traffic_of(listing.problem)
-    return document(
-        format_version=format_version_of(listing.problem),
-        max_flow=None if traffic else listing.problem.max_flow,
-        demand=None if traffic else listing.problem.demand,
-        **({"demands": len(traffic.demands), "traffic": listing.problem.demand} if traffic else {}),
-        max_order=listing.problem.max_order,
-        engine=listing.engine,
-        complete=listing.complete_to_order is None,
-        complete_to_order=listing.complete_to_order,
-        count=listing.count,
-        count_by_order=listing.family.counts,
-        unit=system_of(listing.problem).unit,
-        notes=list(notes_of(listing.problem)),
-    )
-
-
-def counts_text(listing: Listing, format: str = "table") -> str:
-    """The answer without its sets."""
-    counts = listing.family.counts
-    if format == "json":
-        return to_json_page(summary(listing))
-    if format == "jsonl":
-        return to_json(summary(listing)) + "\n"
-    if format == "csv":
-        known = listing.complete_to_order
-        rows: list[dict[str, Any]] = [
-            {"order": order, "count": count, "complete": known is None or order <= known}
-            for order, count in counts.items()
-        ]
-        if known is not None:
-            rows.append({"order": INCOMPLETE, "count": None, "complete": False})
-        return format_rows(rows, format) or "order,count,complete,format_version\n"
-    table = ["", *aligned(("order", "sets"), list(counts.items()))] if counts else []
-    return "\n".join([listing.headline(), *table]) + "\n"

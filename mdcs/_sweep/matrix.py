@@ -8,8 +8,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from mdcs._errors import InputError, quoted
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import Network
-from mdcs._model.posing import Assumptions, read_demand
+from mdcs._model.posing import read_demand
 from mdcs._model.problem import Demand, Problem
 from mdcs._numbers import EXACT, Number, spelled, tidy
 from mdcs._sweep.scenarios import Scenario, demand_range

@@ -19,15 +19,10 @@ from mdcs._graph.database import Auth, open_store
 from mdcs._graph.store import Store
 from mdcs._limits import Limits, Progress, safe_memory
 from mdcs._model.account import Account
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import Link, Network, Node
 from mdcs._model.outages import OutageSpec, named_out
-from mdcs._model.posing import (
-    Assumptions,
-    check_assumptions,
-    require_one_kind,
-    unused_figures,
-    with_demand,
-)
+from mdcs._model.posing import check_assumptions, require_one_kind, unused_figures, with_demand
 from mdcs._model.problem import notes_of
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.terminals import TerminalSpec

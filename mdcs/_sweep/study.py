@@ -9,8 +9,9 @@ from mdcs._arguments import speak_of_flags, speaks_of_flags
 from mdcs._errors import InfeasibleDemandError, InputError, LimitError
 from mdcs._graph.content import MAX_SETS
 from mdcs._limits import Limits
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import Network
-from mdcs._model.posing import Assumptions, connect, demand_amount, with_demand
+from mdcs._model.posing import connect, demand_amount, with_demand
 from mdcs._model.problem import Problem, traffic_of
 from mdcs._model.terminals import exact_name
 from mdcs._numbers import spelled

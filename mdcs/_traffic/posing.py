@@ -7,8 +7,9 @@ from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
 
 from mdcs._errors import InfeasibleDemandError, InputError, listed, quoted
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import Network
-from mdcs._model.posing import Assumptions, system_for_traffic
+from mdcs._model.posing import system_for_traffic
 from mdcs._model.problem import NO_FLOW, Demand, Outage, Problem, Traffic, outage_of
 from mdcs._model.traffic_network import reduce_traffic
 from mdcs._numbers import EXACT, spelled, tidy, total

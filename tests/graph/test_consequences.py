@@ -11,8 +11,9 @@ import pytest
 
 import mdcs
 from graph_support import dump, towns
+from mdcs._graph.asking import ask
 from mdcs._graph.content import Content
-from mdcs._graph.database import ask, open_store
+from mdcs._graph.database import open_store
 from mdcs._graph.questions import library
 from mdcs._model.problem import requirement_of
 from mdcs._readers.formats.networkx_graph import as_network

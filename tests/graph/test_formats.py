@@ -8,8 +8,9 @@ import pytest
 import mdcs
 from graph_support import derated, dump, towns
 from mdcs._graph import tables
+from mdcs._graph.asking import ask
 from mdcs._graph.content import Content
-from mdcs._graph.database import ask, open_store
+from mdcs._graph.database import open_store
 from mdcs._graph.places import what_cuts_off
 from support import PAPER_SETS, ROOT, ids, paper, sets_in
 

@@ -12,7 +12,8 @@ from hypothesis import Phase, given, settings
 
 import mdcs
 from graph_support import derated, dump
-from mdcs._graph.database import ask, open_store
+from mdcs._graph.asking import ask
+from mdcs._graph.database import open_store
 from mdcs._graph.questions import library
 from mdcs._model.problem import plain_data
 from support import chains, event_ids, flow_after, ids, problems

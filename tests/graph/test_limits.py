@@ -7,7 +7,8 @@ import pytest
 import mdcs
 from graph_support import assert_whole, dump, odd_network, solved
 from mdcs._graph.content import Content
-from mdcs._graph.database import export_files, export_to, open_store
+from mdcs._graph.database import open_store
+from mdcs._graph.exporting import export_files, export_to
 from mdcs._limits import Limits, TimeLimitError
 from support import PAPER_ARGS
 

@@ -6,8 +6,9 @@ import pytest
 
 import mdcs
 from graph_support import ODD, odd_network, solved
+from mdcs._graph.asking import ask
 from mdcs._graph.content import Content
-from mdcs._graph.database import ask, open_store
+from mdcs._graph.database import open_store
 from support import flow_after
 
 

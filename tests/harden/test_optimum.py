@@ -9,8 +9,9 @@ import pytest
 
 import mdcs
 from mdcs._harden import master
+from mdcs._model.assumptions import Assumptions
 from mdcs._model.network import Group, Level, Link, Network, Node
-from mdcs._model.posing import Assumptions, connect
+from mdcs._model.posing import connect
 from mdcs._model.problem import Demand, system_of
 from mdcs._model.system import events_of
 from mdcs._traffic.posing import pose_traffic
