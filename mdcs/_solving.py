@@ -325,8 +325,6 @@ def capacity_vectors(cut_sets: CutSets) -> Iterator[dict[str, Decimal]]:
     >>> list(capacity_vectors(minimal_d_cut_sets(G, "s", "t", 2)))
     [{'in': Decimal('1'), 'out': Decimal('4')}, {'in': Decimal('3'), 'out': Decimal('0')}]
     """
-    if not isinstance(cut_sets, CutSets):
-        raise InputError(f"A {type(cut_sets).__name__} is no answer. Pass what mdcs.solve returns.")
     listing = listing_of(cut_sets, takes_traffic=True)
     vectors = Vectors(listing)
     return (dict(zip(vectors.ids, vectors.of(row), strict=True)) for row in listing.rows())

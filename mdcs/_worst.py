@@ -15,18 +15,25 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from mdcs._engines.family import TupleFamily
-from mdcs._errors import InputError, LimitError, require_count
+from mdcs._errors import LimitError, require_count
 from mdcs._limits import Limits, Progress
-from mdcs._model.problem import NO_FLOW, Problem, system_of, traffic_of, with_system
+from mdcs._model.problem import (
+    NO_FLOW,
+    Problem,
+    require_problem,
+    system_of,
+    traffic_of,
+    with_system,
+)
 from mdcs._model.reduction import reduce_problem
 from mdcs._model.system import Component, Event
 from mdcs._model.traffic_network import reduce_traffic
+from mdcs._model.wiring import loaded_sinks
 from mdcs._numbers import counted
 from mdcs._results import naming
 from mdcs._results.cut_sets import listing_of
 from mdcs._results.headroom import cut_off
 from mdcs._results.listing import Listing
-from mdcs._results.shortage import loaded_sinks
 from mdcs._solving import solve_or_stop
 from mdcs._text import aligned, printable
 
@@ -84,8 +91,7 @@ def worst(
     >>> [int(row["shortfall"]) for row in mdcs.worst(problem)]
     [1, 10]
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"A {type(problem).__name__} is no problem. Call mdcs.define_problem.")
+    require_problem(problem)
     require_count("--max-order", max_order)
     limits = Limits(jobs, time_limit, max_memory, progress)
     order = max_order or problem.max_order or DEFAULT_ORDER

@@ -17,8 +17,10 @@ from mdcs._cli.options import (
     engine_option,
     jobs_option,
     limit_options,
+    memory_option,
     output_options,
     problem_options,
+    time_option,
     writable,
 )
 from mdcs._errors import InputError, LimitError
@@ -72,9 +74,7 @@ def verify(
         verdict = verify_within(problem, stated, limits, oracle, proof, engine)
         console.doubts(stated.document.account.notes if stated else ())
     except LimitError:
-        undecided = Verification(0, (), (), problem.max_order).to_dict()
-        undecided |= {"verified": False, "undecided": True, "count": None}
-        console.emit_result(format, output, undecided, "Undecided.\n")
+        _leave_undecided(problem.max_order, format, output)
         raise
     if proof and verdict.verified:
         console.notice(f"The certificate is in {proof}. Check it with: mdcs recheck {proof}")
@@ -83,8 +83,12 @@ def verify(
 
 @click.command()
 @click.argument("folder", type=click.Path(), metavar="DIR")
+@time_option
+@memory_option
 @output_options("table", "json")
-def recheck(folder: str, format: str, output: str | None) -> None:
+def recheck(
+    folder: str, time_limit: float | None, max_memory: str | None, format: str, output: str | None
+) -> None:
     """Check a certificate again, with no SAT solver.
 
     \b
@@ -92,7 +96,12 @@ def recheck(folder: str, format: str, output: str | None) -> None:
       mdcs verify examples/malinowski.csv -s s -t t -d 10 --proof certificate
       mdcs recheck certificate
     """
-    verdict, problem = recheck_within(folder, Limits(progress=console.progress))
+    limits = Limits(None, time_limit, max_memory, console.progress)
+    try:
+        verdict, problem = recheck_within(folder, limits)
+    except LimitError as error:
+        _leave_undecided(None, format, output)
+        raise LimitError(f"{error} The certificate is undecided. Raise the limit.") from None
     if "traffic" in problem:
         asked = f"{counted(len(problem['traffic']['demands']), 'demand')} at once"
     else:
@@ -183,6 +192,12 @@ def _own_problems(question: Question) -> list[Problem]:
 
 def _terminals(names: Collection[str]) -> str:
     return braces(names) if len(names) <= _NAMED_TERMINALS else counted(len(names), "node")
+
+
+def _leave_undecided(max_order: int | None, format: str, output: str | None) -> None:
+    undecided = Verification(0, (), (), max_order).to_dict()
+    undecided |= {"verified": False, "undecided": True, "count": None}
+    console.emit_result(format, output, undecided, "Undecided.\n")
 
 
 def _conclude(verdict: Verification, format: str, output: str | None, heading: str = "") -> None:

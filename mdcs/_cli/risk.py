@@ -21,7 +21,7 @@ from mdcs._cli.options import (
 from mdcs._errors import InputError, LimitError
 from mdcs._limits import Limits
 from mdcs._model.problem import notes_of, traffic_of
-from mdcs._results.cut_sets import CutSets
+from mdcs._results.cut_sets import CutSets, problem_of
 from mdcs._risk.reliability import DEFAULT_SECONDS, ENGINES, reliability_within
 from mdcs._risk.wording import TOO_SMALL
 from mdcs._solving import solve_or_stop
@@ -78,7 +78,7 @@ def reliability(
     if engine != "diagram" and not distribution:
         limits.time_limit = limits.time_limit or DEFAULT_SECONDS
     subject = _saved(question, result, limits) if result else question.problem(takes_traffic=True)
-    problem = subject.problem if isinstance(subject, CutSets) else subject
+    problem = problem_of(subject)
     if traffic_of(problem) and format not in ("table", "json"):
         raise InputError("A traffic matrix has no table of importance. Use --format table or json.")
     risk = reliability_within(subject, limits, tolerance, sets, engine, distribution, estimate)

@@ -25,10 +25,10 @@ from mdcs._model.problem import (
 )
 from mdcs._model.system import Component, Event, events_of
 from mdcs._model.traffic_network import reduce_traffic
+from mdcs._model.wiring import loaded_sinks
 from mdcs._numbers import EXACT, spelled
-from mdcs._results.cut_sets import CutSets, listing_of
+from mdcs._results.cut_sets import CutSets, listing_of, require_answer
 from mdcs._results.listing import rows_of
-from mdcs._results.shortage import loaded_sinks
 from mdcs._text import to_json
 
 MAX_SETS = 1_000_000
@@ -46,6 +46,7 @@ Shortages = list[tuple[str, tuple[str, ...]]]
 
 class Content:
     def __init__(self, cut_sets: CutSets) -> None:
+        require_answer(cut_sets)
         if cut_sets.count > MAX_SETS:
             raise InputError(
                 f"{cut_sets.count:,} sets are too many to be of use in a graph; the limit is "

@@ -10,7 +10,7 @@ from mdcs import _kernels
 from mdcs._harden.catalogue import Catalogue, Choice
 from mdcs._harden.needs import Barrier, Failures
 from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, Cap, FlowNetwork, max_flow
-from mdcs._results.shortage import Wiring
+from mdcs._model.wiring import Wiring
 
 
 class Cuts:

@@ -19,10 +19,19 @@ from mdcs._model.columnar import fields, no_collections
 from mdcs._model.components import components_of, groups_of
 from mdcs._model.network import NODE_PREFIX, Link, Network, Node
 from mdcs._model.outages import named_out, with_members
-from mdcs._model.problem import Outage, Problem, Requirement, notes_of, outage_of, with_notes
+from mdcs._model.problem import (
+    Outage,
+    Problem,
+    Requirement,
+    notes_of,
+    outage_of,
+    system_of,
+    with_notes,
+)
 from mdcs._model.reduction import intact_max_flow
 from mdcs._model.system import Component, System, twin_ids
 from mdcs._model.terminals import NodeFinder, TerminalSpec, unlimited_by_default
+from mdcs._model.wiring import short_when_intact
 from mdcs._numbers import (
     EXACT,
     Number,
@@ -180,8 +189,8 @@ def with_demand(problem: Problem, demand: Number | None) -> Problem:
         if amount > problem.max_flow or not problem.max_flow:
             raise InfeasibleDemandError(
                 f"{during}, the network cannot carry the demand"
-                f"{f' of {spelled(amount)}' if amount else ''}: its maximum flow {fall}. "
-                "Ask for less, or take less out."
+                f"{f' of {spelled(amount)}' if amount else ''}: its maximum flow {fall}."
+                f"{_who_goes_short(problem)} Ask for less, or take less out."
             )
         if demand is not None and read_demand(demand)[1]:
             note = f"{during}, the maximum flow {fall}. The demand is a share of what is left."
@@ -195,9 +204,16 @@ def with_demand(problem: Problem, demand: Number | None) -> Problem:
         flow = spelled(problem.max_flow)
         raise InfeasibleDemandError(
             f"The demand {spelled(amount)} is above the maximum flow of the intact network, "
-            f"which is {flow}. Ask for {flow} or less, or for a share such as -d 60%."
+            f"which is {flow}.{_who_goes_short(problem)} Ask for {flow} or less, or for a share "
+            "such as -d 60%."
         )
     return replace(problem, demand=amount)
+
+
+def _who_goes_short(problem: Problem) -> str:
+    nodes = system_of(problem).nodes
+    names = [nodes[sink].label or sink for sink in short_when_intact(problem)]
+    return f" That leaves {listed(names, 6)} short." if names else ""
 
 
 def demand_amount(problem: Problem, demand: Number | None) -> Decimal:

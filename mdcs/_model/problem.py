@@ -74,6 +74,13 @@ class Problem:
         return f"<Problem {self.name!r}: {size}, demand {spelled(self.demand)}>"
 
 
+def require_problem(given: object) -> None:
+    if not isinstance(given, Problem):
+        raise InputError(
+            f"A {type(given).__name__} is no problem. State the question with mdcs.define_problem."
+        )
+
+
 def system_of(problem: Problem) -> System:
     return problem._system
 

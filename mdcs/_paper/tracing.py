@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from mdcs._errors import InputError
-from mdcs._model.problem import Problem, system_of
+from mdcs._model.problem import Problem, require_problem, system_of
 from mdcs._model.reduction import Reduction, reduce_problem
 from mdcs._numbers import counted, spelled
 from mdcs._paper.algorithms import minimal_d_cut_sets
@@ -63,6 +63,7 @@ def trace(problem: Problem) -> Trace:
 
     Meant for networks that can be followed by eye: one that takes over 20,000 steps is refused.
     """
+    require_problem(problem)
     system = system_of(problem)
     if system.groups:
         raise InputError(

@@ -13,6 +13,7 @@ from mdcs._errors import InputError, quoted
 from mdcs._limits import Limits, MemoryLimitError, safe_memory
 from mdcs._model.problem import Problem, plain_data
 from mdcs._model.reduction import reduce_problem
+from mdcs._numbers import counted
 from mdcs._results.diagrams import Unlisted, diagram_of, diagram_of_sets, family_of, sweep_of
 from mdcs._results.members import member_of
 from mdcs._results.statement import Statement
@@ -110,7 +111,8 @@ def left_out(problem: Problem, stated: Statement, counts: dict[int, int]) -> Ite
             if not members:
                 faults.append(Fault("carries_demand", names, "is empty"))
             elif most is not None and len(members) > most:
-                faults.append(Fault("above_max_order", names, f"has more than {most} components"))
+                reason = f"has more than {counted(most, 'component')}"
+                faults.append(Fault("above_max_order", names, reason))
         yield from faults or [Fault("wrong_figure", (), "Its diagram does not hold all its sets")]
 
 

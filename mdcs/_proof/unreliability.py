@@ -59,5 +59,7 @@ def confirm(problem: Problem, unreliability: float, limits: Limits) -> Confirmat
     except worker.LostError as error:
         raise LimitError(f"The oracle's process {error}. The figure is not verified.") from None
     except LimitError as error:
-        raise LimitError(f"{error} The figure is not verified.") from None
+        raise LimitError(
+            f"{error} The figure is not verified. Raise the limit, or leave out --verify."
+        ) from None
     return Confirmation(unreliability, finding.unreliability)

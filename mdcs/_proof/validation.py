@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shlex
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from mdcs._errors import InputError, LimitError, require_choice, require_count
 from mdcs._files import FilePath, write_text
 from mdcs._limits import Limits, Progress
 from mdcs._model.gadget import with_gadgets
-from mdcs._model.problem import Problem, plain_data, system_of, traffic_of
+from mdcs._model.problem import Problem, plain_data, require_problem, system_of, traffic_of
 from mdcs._model.reduction import reduce_problem
 from mdcs._numbers import EXACT, counted, spelled
 from mdcs._paper.algorithms import minimal_d_cut_sets
@@ -190,7 +190,10 @@ def validate(
         usual = [family for family in FAMILIES if not (as_printed and family in WITH_GROUPS)]
         specimens = list(_drawn(networks, list(families or usual), seed))
     else:
-        specimens = [("own", each if traffic_of(each) else Specimen.of(each)) for each in networks]
+        own = list(networks if isinstance(networks, Iterable) else [networks])
+        for each in own:
+            require_problem(each)
+        specimens = [("own", each if traffic_of(each) else Specimen.of(each)) for each in own]
     if as_printed and any(isinstance(each, Problem) for _, each in specimens):
         raise InputError("Algorithm 2 does not take a traffic matrix. Leave out --as-printed.")
     if as_printed and any(isinstance(each, Specimen) and each.groups for _, each in specimens):

@@ -16,7 +16,7 @@ from mdcs._limits import Limits, Progress
 from mdcs._model.problem import Problem, plain_data, system_of, traffic_of
 from mdcs._numbers import counted
 from mdcs._proof import figures, large
-from mdcs._results.cut_sets import CutSets, listing_of
+from mdcs._results.cut_sets import CutSets, listing_of, problem_of
 from mdcs._results.diagrams import Unlisted, renamed
 from mdcs._results.members import Roster
 from mdcs._results.statement import Statement
@@ -184,7 +184,7 @@ def verify_within(
     require_choice("--oracle", oracle, ORACLES)
     if proof is not None and oracle in ("theorem2", "diagram"):
         raise InputError("A certificate comes from the definition oracle. Use --oracle both.")
-    problem = subject.problem if isinstance(subject, CutSets) else subject
+    problem = problem_of(subject)
     if traffic_of(problem) and oracle not in ("auto", "definition"):
         raise InputError("A traffic matrix has an oracle of its own. Leave out --oracle.")
     if system_of(problem).groups and oracle in ("theorem2", "both"):
@@ -294,7 +294,7 @@ def _judged(
     faults = [fault for name, found in verdicts.items() for fault in _named(found, name)]
     if not (stated.is_partial and faults):
         untrue += miscounted
-    faults = [*_named(untrue, "figures"), *faults]
+    faults = [*faults, *_named(untrue, "figures")]
     return Verification(count, tuple(faults), tuple(verdicts), problem.max_order)
 
 
@@ -307,7 +307,7 @@ def _traffic_judged(
     miscounted = list(figures.false_counts(stated))
     found = traffic.judge(problem, stated, None if untrue or miscounted else folder, limits.poll)
     untrue += [] if stated.is_partial and found else miscounted
-    faults = (*_named(untrue, "figures"), *_named(found, "traffic"))
+    faults = (*_named(found, "traffic"), *_named(untrue, "figures"))
     unchecked = traffic.unchecked(stated)
     return Verification(len(stated.sets), faults, ("traffic",), problem.max_order, True, unchecked)
 

@@ -11,9 +11,10 @@ from decimal import Decimal
 from mdcs._engines.family import Block, rows_of
 from mdcs._model.problem import Demand, Problem, requirement_of, system_of, with_system
 from mdcs._model.system import Event, events_of
+from mdcs._model.wiring import loaded_sinks
 from mdcs._numbers import total
 from mdcs._results.listing import Listing
-from mdcs._results.shortage import Shortage, loaded_sinks
+from mdcs._results.shortage import Shortage
 
 
 @dataclass(eq=False)

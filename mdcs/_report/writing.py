@@ -28,7 +28,7 @@ from mdcs._report.layout import WIDTH
 from mdcs._report.losses import Losses
 from mdcs._report.plan import plan_content
 from mdcs._results import naming
-from mdcs._results.cut_sets import CutSets, listing_of
+from mdcs._results.cut_sets import CutSets, listing_of, require_answer
 from mdcs._results.headroom import factor_text, headroom
 from mdcs._results.traffic_listing import TrafficListing
 from mdcs._risk import wording
@@ -116,6 +116,7 @@ def report(
     """
     limits = Limits(progress=progress)
     if not isinstance(cut_sets, Plan):
+        require_answer(cut_sets)
         text, _ = page(cut_sets, verdict(cut_sets, verify, limits), limit, limits)
     elif verify:
         raise InputError("A plan is proved when it is made. Pass --verify to mdcs.harden.")

@@ -12,7 +12,7 @@ from mdcs._engines.family import Family
 from mdcs._errors import InputError, require_count
 from mdcs._files import FilePath
 from mdcs._limits import Limits
-from mdcs._model.problem import Problem, no_traffic, system_of, traffic_of
+from mdcs._model.problem import Problem, no_traffic, require_problem, system_of, traffic_of
 from mdcs._model.reduction import Reduction
 from mdcs._model.traffic_network import TrafficReduction
 from mdcs._numbers import counted
@@ -222,8 +222,20 @@ class CutSets:
         return TrafficListing(self.problem, self._reduction, *rest)
 
 
+def require_answer(given: object) -> None:
+    if not isinstance(given, CutSets):
+        raise InputError(f"A {type(given).__name__} is no answer. Pass what mdcs.solve returns.")
+
+
+def problem_of(subject: Problem | CutSets) -> Problem:
+    problem = subject.problem if isinstance(subject, CutSets) else subject
+    require_problem(problem)
+    return problem
+
+
 def listing_of(cut_sets: CutSets, takes_traffic: bool = False) -> Listing:
     """The answer as the rest of the package reads it. A traffic matrix has a `TrafficListing`."""
+    require_answer(cut_sets)
     if traffic_of(cut_sets.problem) and not takes_traffic:
         raise no_traffic()
     return cut_sets._listing

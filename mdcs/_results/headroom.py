@@ -9,11 +9,10 @@ from __future__ import annotations
 from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
 
-from mdcs import _kernels
-from mdcs._model.flow_network import NEVER_FAILS, SINK, Arc, FlowNetwork, max_flow
+from mdcs._model.flow_network import NEVER_FAILS, SINK, Arc, FlowNetwork
 from mdcs._model.problem import Problem
+from mdcs._model.wiring import Wiring, minimum_cut
 from mdcs._numbers import INFINITY, decimal_places, nearest_decimal, scaled, spelled, tidy
-from mdcs._results.shortage import Wiring
 
 _DIGITS, _SHOWN_PLACES = 17, 4
 
@@ -35,7 +34,7 @@ def headroom(problem: Problem, demand: Decimal) -> Decimal:
             times = factor.numerator if head == SINK else factor.denominator
             capacity = wanted if size is None else min(size * times, wanted)
             arcs.append(Arc(tail, head, capacity, False, index if head == SINK else NEVER_FAILS))
-        flow, crossed = _minimum_cut(FlowNetwork(wiring.vertex_count, (*arcs,), len(arcs), wanted))
+        flow, crossed = minimum_cut(FlowNetwork(wiring.vertex_count, (*arcs,), len(arcs), wanted))
         if flow == wanted:
             break
         loads = sum(sizes[index] or 0 for index in crossed)
@@ -52,16 +51,6 @@ def cut_off(factor: Fraction) -> Decimal:
     return tidy(
         number if is_exact else Context(_DIGITS, ROUND_DOWN).divide(*factor.as_integer_ratio())
     )
-
-
-def _minimum_cut(network: FlowNetwork) -> tuple[int, set[int]]:
-    """The flow up to the demand, and the components in the cut if it falls short."""
-    if kernels := _kernels.for_network(network):
-        kernel = kernels.Flow(network)
-        flow = kernel.intact()
-        return flow, kernel.bottleneck([]) - {NEVER_FAILS} if flow < network.demand else set()
-    flow, side = max_flow(network)
-    return flow, {arc.component for arc in network.arcs if arc.head == SINK and arc.tail in side}
 
 
 def factor_text(factor: Decimal) -> str:

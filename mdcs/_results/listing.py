@@ -14,10 +14,11 @@ from mdcs._engines.family import rows_of as rows_of
 from mdcs._model.problem import Problem, system_of
 from mdcs._model.reduction import Reduction
 from mdcs._model.system import Event
+from mdcs._model.wiring import loaded_sinks
 from mdcs._numbers import EXACT, counted, tidy
 from mdcs._results.naming import name_of, with_unit
 from mdcs._results.residuals import Residuals
-from mdcs._results.shortage import Shortage, loaded_sinks
+from mdcs._results.shortage import Shortage
 from mdcs._text import may_be_missing, of_up_to
 
 # A block's residual flows are one call into the kernels, which Ctrl-C has to wait for.

@@ -10,62 +10,17 @@ from array import array
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from decimal import Decimal
-from functools import cache, cached_property
-from typing import NamedTuple
+from functools import cache
 
 from mdcs import _kernels
 from mdcs._engines.family import Block, rows_of
 from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, Cap, FlowNetwork, max_flow
-from mdcs._model.problem import Problem, requirement_of, system_of
+from mdcs._model.problem import Problem
 from mdcs._model.reduction import Reduction
-from mdcs._numbers import EXACT, INFINITY
+from mdcs._model.wiring import Wiring
+from mdcs._numbers import EXACT
 
 Outcome = tuple[int, bytes]  # a flow in the reduction's units, and a packed area
-
-
-class Wire(NamedTuple):
-    tail: int
-    head: int
-    capacity: Decimal
-    component: str | None  # None for a supply or a load
-
-
-def loaded_sinks(problem: Problem) -> list[str]:
-    """Those that can be named as short. A sink with no stated load has none to fall short of."""
-    sinks = requirement_of(problem).sinks
-    return [name for name, load in sinks.items() if len(sinks) > 1 and 0 < load < INFINITY]
-
-
-class Wiring:
-    """The plain form drops and merges nodes. Here each stays: `names` has them by vertex."""
-
-    def __init__(self, problem: Problem, first: Iterable[str] = ()) -> None:
-        system, (sources, sinks) = system_of(problem), requirement_of(problem)
-        self.names = ["", "", *dict.fromkeys([*first, *system.nodes])]
-        outlet = {name: vertex for vertex, name in enumerate(self.names) if vertex > SINK}
-        split = [part.tail for part in system.components if part.is_node]
-        inlet = outlet | {name: vertex for vertex, name in enumerate(split, len(self.names))}
-        self.vertex_count = len(self.names) + len(split)
-
-        wires = [Wire(SOURCE, inlet[name], supply, None) for name, supply in sources.items()]
-        wires += [Wire(outlet[name], SINK, load, None) for name, load in sinks.items()]
-        for part in system.components:
-            ways = [(outlet[part.tail], inlet[part.head])]
-            if part.is_node:
-                ways = [(inlet[part.tail], outlet[part.tail])]
-            elif part.tail == part.head:
-                continue
-            elif not part.directed:
-                ways.append((outlet[part.head], inlet[part.tail]))
-            wires += [Wire(tail, head, part.capacity, part.id) for tail, head in ways]
-        self.wires = [wire for wire in wires if wire.capacity]
-
-    @cached_property
-    def into(self) -> list[list[Wire]]:
-        by_head: list[list[Wire]] = [[] for _ in range(self.vertex_count)]
-        for wire in self.wires:
-            by_head[wire.head].append(wire)
-        return by_head
 
 
 class Shortage:

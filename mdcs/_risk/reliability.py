@@ -14,7 +14,7 @@ from mdcs._model.reduction import Reduction, reduce_problem
 from mdcs._model.system import Component, Event, System
 from mdcs._model.traffic_network import reduce_traffic
 from mdcs._numbers import HOURS_A_YEAR, Number, counted, spelled, to_share
-from mdcs._results.cut_sets import CutSets, listing_of
+from mdcs._results.cut_sets import CutSets, listing_of, problem_of
 from mdcs._results.naming import name_of
 from mdcs._results.notebook import html_table
 from mdcs._risk.distribution import FlowLaw
@@ -230,7 +230,7 @@ def reliability_within(
     require_choice("--engine", engine, ENGINES)
     require_count("--sets", sets, least=0)
     share = float(to_share(tolerance, "The tolerance"))
-    problem = subject.problem if isinstance(subject, CutSets) else subject
+    problem = problem_of(subject)
     _require_probabilities(problem)
     if traffic_of(problem):
         if distribution:
@@ -294,7 +294,7 @@ def _of_traffic(
     from mdcs._risk.traffic import likeliest, weigh
     from mdcs._traffic.search import run_search
 
-    problem = subject.problem if isinstance(subject, CutSets) else subject
+    problem = problem_of(subject)
     with limits.enforced():
         reduction = reduce_traffic(problem)
     rows, reached = [], problem.max_order

@@ -31,7 +31,7 @@ def formal_faults(instance: Instance, claim: Sequence[Members]) -> Iterator[tupl
             name = instance.name(min(members - failing))
             yield place, instance.fault("cannot_fail", members, f"holds {name}, which cannot fail")
         elif instance.max_order is not None and instance.order(members) > instance.max_order:
-            reason = f"has more than {instance.max_order} components"
+            reason = f"has more than {instance.max_order} component{'s' * (instance.max_order > 1)}"
             yield place, instance.fault("above_max_order", members, reason)
         seen.add(members)
 

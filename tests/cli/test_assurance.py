@@ -121,3 +121,12 @@ def test_many_parts_in_series():
         graph.add_edges_from([(node, node + 1)] * (1 + node % 2), capacity=3 - node % 2)
     cut_sets = mdcs.solve(across(graph, 3), engine="search")
     assert [each.residual_flow for each in cut_sets] == [0, 2, 2] * 50
+
+
+def test_a_limit_holds_while_rechecking(cli, tmp_path):
+    """Nobody writes to the pipe, so only the limit can end the command."""
+    mdcs.verify(paper(), proof=tmp_path / "proof")
+    (tmp_path / "proof" / "proof.drat").unlink()
+    os.mkfifo(tmp_path / "proof" / "proof.drat")
+    done = cli("recheck", "proof", "--time-limit=0.3", "--format=json", code=3, timeout=30)
+    assert '"undecided": true' in done.stdout

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import click
+import pytest
 
 import mdcs
 from mdcs._cli.main import cli as program
@@ -97,3 +98,11 @@ def test_solving_imports_no_heavy_library():
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "click" in imported
     assert not imported & {"networkx", "numpy", "neo4j", "pysat", "jinja2", "openpyxl"}
+
+
+@pytest.mark.parametrize(
+    "name", ["solve", "trace", "worst", "verify", "reliability", "report", "export", "validate"]
+)
+def test_a_file_name_in_place_of_a_problem_or_an_answer(name):
+    with pytest.raises(mdcs.InputError, match=r"A str .*mdcs\.(define_problem|solve)"):
+        getattr(mdcs, name)("network.csv")

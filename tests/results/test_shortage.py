@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import mdcs
@@ -15,6 +15,7 @@ from mdcs._limits import Limits
 from mdcs._model.posing import with_demand
 from mdcs._model.problem import requirement_of, system_of, with_system
 from mdcs._model.reduction import intact_max_flow
+from mdcs._model.wiring import short_when_intact
 from mdcs._numbers import EXACT
 from mdcs._results.cut_sets import listing_of
 from mdcs._results.headroom import headroom
@@ -68,6 +69,26 @@ def test_short_sinks_are_those_that_some_maximum_flow_leaves_short(is_compiled, 
                 if listing.shortage:
                     [(units, _)] = listing.shortage.outcomes(members, order)
                     assert Fraction(listing.reduction.amount(units)) == flow_after(problem, failed)
+
+
+@pytest.mark.parametrize("is_compiled", [True, False])
+@given(problems_with_loads())
+def test_who_goes_short_with_nothing_failed(is_compiled, problem):
+    sources, sinks = requirement_of(problem)
+    problem = replace(
+        problem, max_flow=intact_max_flow(system_of(problem).components, sources, sinks)
+    )
+    assume(problem.max_flow.is_finite())
+    with pytest.MonkeyPatch.context() as patch:
+        if not is_compiled:
+            patch.setattr(_kernels, "available", lambda: False)
+        assert set(short_when_intact(problem)) == short_by_definition(problem, [])
+
+
+def test_a_refused_demand_names_who_goes_short(file):
+    network = mdcs.read_network(file("from,to,capacity\ns,a,5\ns,b,2\ns,c,3\n"))
+    with pytest.raises(mdcs.InfeasibleDemandError, match=r"is 9\. That leaves 'b' short\. Ask"):
+        mdcs.define_problem(network, "s", {"a": 4, "b": 3, "c": 3})
 
 
 def carries(problem, factor):
