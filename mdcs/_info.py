@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from itertools import chain, islice, repeat
+from operator import attrgetter, is_
 from typing import TYPE_CHECKING, Any
 
 from mdcs._arguments import for_caller
 from mdcs._errors import InputError
 from mdcs._model.assumptions import Assumptions
-from mdcs._model.columnar import fields
-from mdcs._model.network import Level, Link, Network, Node
+from mdcs._model.columnar import few_repeats, fields, has_gaps
+from mdcs._model.network import Level, Link, Network
 from mdcs._model.outages import OutageSpec
 from mdcs._model.posing import connect, demand_amount, require_one_kind, unused_figures
 from mdcs._model.problem import Demand, system_of
@@ -136,12 +138,15 @@ def _as_read(
     capacities, directed, levels, shares = fields(
         Link, links, "capacity directed levels failure_probability"
     )
-    stated = [capacity for capacity in capacities if capacity is not None]
+    different = list(few_repeats(capacities))
+    stated = [each for each in different if each is not None]
     default = None if default_capacity is None else to_amount(default_capacity, "The default")
     doubts = [*account.doubts, *finder.notes, *unused_figures(network, assumptions)]
-    others: list[Link | Node] = [*network._generators, *network._nodes.values()]
-    graded = [*filter(None, levels), *(part.levels for part in others if part.levels)]
+    others = map(attrgetter("levels"), chain(network._generators, network._nodes.values()))
+    graded = list(filter(None, chain(levels, others)))
     generators = network._generators if source is None else []  # a transfer leaves them out
+    lacking = sum(map(_lacks_probability, levels, shares)) if graded else shares.count(None)
+    lacking += sum(_lacks_probability(part.levels, part.failure_probability) for part in generators)
     return document(
         name=network.name,
         format=", ".join(dict.fromkeys(account.formats)),
@@ -157,12 +162,11 @@ def _as_read(
         not_understood=_flat(account.not_understood),
         unit=account.unit,
         capacity_range=[tidy(min(stated)), tidy(max(stated))] if stated else None,
-        missing_capacities=len(links) - len(stated),
+        missing_capacities=sum(map(is_, capacities, repeat(None))) if has_gaps(different) else 0,
         default_capacity=default,
-        missing_probabilities=sum(map(_lacks_probability, levels, shares))
-        + sum(_lacks_probability(part.levels, part.failure_probability) for part in generators),
+        missing_probabilities=lacking,
         default_failure_probability=failure_probability and str(failure_probability),
-        node_names=[node.label or name for name, node in network._nodes.items()][:8],
+        node_names=[node.label or name for name, node in islice(network._nodes.items(), 8)],
         sources=list(sources),
         sinks=list(sinks),
         can_fail=None,

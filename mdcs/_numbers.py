@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
-from decimal import Context, Decimal, Inexact
+from collections.abc import Iterable, Sequence
+from decimal import Context, Decimal, Inexact, localcontext
 from fractions import Fraction
+from itertools import repeat
 
 from mdcs._errors import InputError, quoted
 
@@ -86,8 +87,19 @@ def total(amounts: Iterable[Decimal]) -> Decimal:
 
 def decimal_places(amounts: Iterable[Decimal]) -> int:
     """The fewest places that hold all the finite amounts."""
-    finite = (amount.normalize(EXACT) for amount in amounts if amount.is_finite())
-    return max([0, *(-int(amount.as_tuple().exponent) for amount in finite)])
+    return _places_of_sum(map(EXACT.normalize, filter(Decimal.is_finite, amounts)))
+
+
+def as_integers(amounts: Sequence[Decimal]) -> tuple[list[int], int]:
+    """Finite amounts as whole numbers of one decimal place, and that place."""
+    places = _places_of_sum(amounts)
+    return list(map(int, map(EXACT.multiply, amounts, repeat(Decimal(10**places))))), places
+
+
+def _places_of_sum(amounts: Iterable[Decimal]) -> int:
+    """An exact sum has as many places as the longest of its terms, and is quick to take."""
+    with localcontext(EXACT):
+        return -int(sum(amounts, Decimal(0)).as_tuple().exponent)
 
 
 def scaled(amount: Decimal, places: int) -> int:

@@ -72,7 +72,15 @@ class Question:
         require_one_kind(self.traffic is not None, has_flow, self.duplex, self.skip_failed_ends)
         if self.traffic is not None and not takes_traffic:
             raise no_traffic()
-        network = read_network(
+        with no_collections():
+            network = self._read()
+            gc.freeze()  # it holds no cycles, and need not be scanned
+        if warn:
+            console.doubts(network._account.notes)
+        return network
+
+    def _read(self) -> Network:
+        return read_network(
             *self.files,
             nodes=self.nodes,
             levels=self.levels,
@@ -89,9 +97,6 @@ class Question:
             encoding=self.encoding,
             decimal_mark=self.decimal_mark,
         )
-        if warn:
-            console.doubts(network._account.notes)
-        return network
 
     @property
     def assumptions(self) -> Assumptions:

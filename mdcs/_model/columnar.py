@@ -15,6 +15,7 @@ from typing import Any, TypeVar, overload
 
 from mdcs import _kernels
 
+T = TypeVar("T")
 Record = TypeVar("Record", bound=tuple[Any, ...])
 
 
@@ -89,6 +90,47 @@ class Numbered(Sequence[str]):
         )
 
 
+class Repeated(Sequence[T]):
+    """A column that has the same value in every row."""
+
+    def __init__(self, value: T, length: int) -> None:
+        self._value, self._rows = value, range(length)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __iter__(self) -> Iterator[T]:
+        return repeat(self._value, len(self))
+
+    def __getitem__(self, place: Any) -> Any:
+        found = self._rows[place]
+        return Repeated(self._value, len(found)) if isinstance(place, slice) else self._value
+
+
+class Coded(Sequence[str]):
+    """A column of text as its different cells, and the place of each row's among them."""
+
+    def __init__(self, different: list[str], places: memoryview) -> None:
+        self.different, self._places = different, places
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.different.__getitem__, self._places)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return self.by_row(self.different)[place]
+        return self.different[self._places[place]]
+
+    def by_row(self, values: list[T]) -> list[T]:
+        """From a value for each of the different cells."""
+        from mdcs._kernels.model.texts import picked
+
+        return picked(values, self._places)
+
+
 def records(kind: type[Record], *columns: Iterable[Any]) -> Iterator[Record]:
     """From all their fields, and without the constructor, which a named tuple has in Python."""
     return map(tuple.__new__, repeat(kind), zip(*columns, strict=False))
@@ -118,11 +160,18 @@ def fields(kind: Any, rows: Sequence[Sequence[Any]], names: str) -> list[Sequenc
 
 def distinct(*columns: Sequence[Any]) -> dict[Any, None]:
     """The different values of these columns, row by row."""
+    return dict.fromkeys(few_repeats(*columns))
+
+
+def few_repeats(*columns: Sequence[Any]) -> Iterable[Any]:
+    """Their values row by row, without those repeats that are cheap to tell."""
+    if len(columns) == 1 and isinstance(columns[0], Coded):
+        return columns[0].different
     if _kernels.available():
         from mdcs._kernels.model.texts import different_objects
 
-        return dict.fromkeys(different_objects(*columns))
-    return dict.fromkeys(chain.from_iterable(zip(*columns, strict=True)))
+        return different_objects(*columns)
+    return chain.from_iterable(zip(*columns, strict=True))
 
 
 def has_gaps(values: Iterable[object]) -> bool:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import repeat
+from itertools import filterfalse, repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mdcs._model.account import Account
-from mdcs._model.columnar import Columns, distinct, fields, records
+from mdcs._model.columnar import Columns, few_repeats, fields, records
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -78,8 +78,8 @@ class Network:
     _spares: dict[str, Link] = field(default_factory=dict)  # out of service, by id
 
     def __post_init__(self) -> None:
-        ends = distinct(*fields(Link, self._links, "tail head"))
-        names = [name for name in ends if name not in self._nodes] if self._nodes else ends
+        ends = few_repeats(*fields(Link, self._links, "tail head"))
+        names = list(filterfalse(self._nodes.__contains__, ends) if self._nodes else ends)
         plain = records(Node, names, *map(repeat, Node._field_defaults.values()))
         self._nodes.update(zip(names, plain, strict=True))
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import count
+from itertools import compress, count
 
 from mdcs import _kernels
 from mdcs._model.columnar import Columns, distinct, fields, in_columns, no_collections
@@ -14,7 +14,7 @@ from mdcs._model.flow_network import NEVER_FAILS, SINK, SOURCE, Arc, Cap, FlowNe
 from mdcs._model.problem import Problem, Terminals, requirement_of, system_of
 from mdcs._model.shrinking import renumbered, useful_arcs, with_own_components
 from mdcs._model.system import Component, Event, failures_of
-from mdcs._numbers import EXACT, INFINITY, decimal_places, scaled, tidy
+from mdcs._numbers import EXACT, INFINITY, as_integers, tidy
 
 
 @dataclass(frozen=True)
@@ -35,16 +35,18 @@ def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
     """Capping at the demand changes no answer. Only a trace keeps the capacities above it."""
     system, (sources, sinks) = system_of(problem), requirement_of(problem)
     parts = system.components
-    amounts = _amounts(parts, sources, sinks)
-    if system.has_levels:
-        amounts |= {level.capacity for part in parts for level in part.levels}
-    kept = {a for a in amounts if a < problem.demand or (not capped and a.is_finite())}
-    places = decimal_places([*kept, problem.demand])
-    exact = {amount: scaled(amount, places) for amount in kept}
-    step = math.gcd(*exact.values(), 0 if capped else scaled(problem.demand, places)) or 1
+    levels = {each.capacity for part in parts for each in part.levels} if system.has_levels else ()
+    others = [*sources.values(), *sinks.values(), *levels]
+    # Lists, because a decimal is slower to hash than to convert.
+    amounts = [*fields(Component, parts, "capacity")[0], *others]
+    is_kept = list(map(problem.demand.__gt__ if capped else Decimal.is_finite, amounts))
+    (*exact, wanted), places = as_integers([*compress(amounts, is_kept), problem.demand])
+    step = math.gcd(*exact, 0 if capped else wanted) or 1
     # Sums of capacities are multiples of the step, so the demand can be rounded up to one.
-    demand = -(-scaled(problem.demand, places) // step) if any(exact.values()) or not capped else 1
-    units = {amount: exact[amount] // step if amount in kept else demand for amount in amounts}
+    demand = -(-wanted // step) if any(exact) or not capped else 1
+    sizes = _filled(map(step.__rfloordiv__, exact), is_kept, demand)
+    units = dict(zip(others, sizes[len(parts) :], strict=True))
+    del sizes[len(parts) :]
 
     if system.is_plain:
         (exposed,) = fields(Component, parts, "can_fail")
@@ -53,7 +55,7 @@ def reduce_problem(problem: Problem, capped: bool = True) -> Reduction:
         events = [e for e in system.events if not e.capacity or units[e.capacity] < demand]
         targets = {name for event in events for name in event.targets}
         exposed = [part.id in targets for part in parts]
-    arcs = in_columns(Arc, _arcs(parts, sources, sinks, units, exposed))
+    arcs = in_columns(Arc, _arcs(parts, sizes, sources, sinks, units, exposed))
     arcs, owners = with_own_components(arcs)
     network = renumbered(arcs, len(owners), demand)
     (heads,) = fields(Arc, arcs, "head")
@@ -92,34 +94,40 @@ def _with_events(
 def intact_max_flow(
     components: Sequence[Component], sources: Terminals, sinks: Terminals
 ) -> Decimal:
-    amounts = _amounts(components, sources, sinks)
-    places = decimal_places(amounts)
-    units = {amount: scaled(amount, places) for amount in amounts if amount.is_finite()}
-    arc_count = 2 * len(components) + len(sources) + len(sinks)
-    unlimited = units[INFINITY] = max(units.values(), default=0) * arc_count + 1
-    arcs = _arcs(components, sources, sinks, units, [False] * len(components), shrink=False)
+    others = [*sources.values(), *sinks.values()]
+    amounts = [*fields(Component, components, "capacity")[0], *others]
+    is_finite = list(map(Decimal.is_finite, amounts))
+    exact, places = as_integers(list(compress(amounts, is_finite)))
+    unlimited = 2 * sum(exact) + 1
+    sizes = _filled(exact, is_finite, unlimited)
+    units = dict(zip(others, sizes[len(components) :], strict=True))
+    del sizes[len(components) :]
+    arcs = _arcs(components, sizes, sources, sinks, units, [False] * len(sizes), shrink=False)
     network = renumbered(arcs, 0, unlimited)
     kernels = _kernels.for_network(network)
     flow = kernels.Flow(network).intact() if kernels else max_flow(network)[0]
     return INFINITY if flow == unlimited else tidy(Decimal(flow).scaleb(-places, EXACT))
 
 
-def _amounts(components: Sequence[Component], sources: Terminals, sinks: Terminals) -> set[Decimal]:
-    return {part.capacity for part in components} | {*sources.values(), *sinks.values()}
+def _filled(values: Iterable[int], is_given: Sequence[bool], otherwise: int) -> list[int]:
+    given = iter(values)
+    return [next(given) if flag else otherwise for flag in is_given]
 
 
 def _arcs(
     components: Sequence[Component],
+    sizes: Sequence[int],
     sources: Terminals,
     sinks: Terminals,
     units: Mapping[Decimal, int],
     exposed: Sequence[bool],
     shrink: bool = True,
 ) -> Sequence[Arc]:
-    """Arcs whose `component` is an index into `components`. Outlets have negative numbers."""
-    kinds, tails, heads, directed, capacities = fields(
-        Component, components, "kind tail head directed capacity"
-    )
+    """Arcs whose `component` is an index into `components`. Outlets have negative numbers.
+
+    `sizes` has the components' capacities in whole units, and `units` the supplies and the loads.
+    """
+    kinds, tails, heads, directed = fields(Component, components, "kind tail head directed")
     is_link = [kind != "node" for kind in kinds]
     limiting = {tails[i]: i for i, flag in enumerate(is_link) if not flag}
     vertex = dict(zip({**distinct(tails, heads), **sources, **sinks}, count(SINK + 1)))
@@ -133,7 +141,7 @@ def _arcs(
         Arc,
         list(map(vertex.__getitem__, tails)),
         list(map(vertex.__getitem__, heads)),
-        list(map(units.__getitem__, capacities)),
+        sizes,
         [not flag for flag in directed],
         owners,
     ).where(is_link)
@@ -149,7 +157,7 @@ def _arcs(
     # A node becomes an arc from where its links come in to where they go out.
     nodes = [(vertex[name], index) for name, index in limiting.items()]
     outlet = {inlet: -inlet for inlet, _ in nodes}
-    split = [Arc(v, outlet[v], units[capacities[i]], False, owners[i]) for v, i in nodes]
+    split = [Arc(v, outlet[v], sizes[i], False, owners[i]) for v, i in nodes]
     for arc in arcs:
         tail, head, capacity, two_way, component = arc
         if tail not in outlet and head not in outlet:

@@ -205,6 +205,7 @@ def _parts(
             document = _document(file, options, account)
             found += read_document(document, options, format)
             stems.append(document.stem)
+            del document  # a large file's text, twice over
     tables = [part for part in found if isinstance(part, Table)]
     if any(pandapower.kind_of(table.header) in ("bus", "switch", "t3") for table in tables):
         graphs = [part for part in found if isinstance(part, Network)]

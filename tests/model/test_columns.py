@@ -3,7 +3,7 @@
 import warnings
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import mdcs
@@ -17,7 +17,9 @@ vertices = st.integers(-2, 6)
 arcs = st.builds(Arc, vertices, vertices, st.integers(0, 2), st.booleans(), st.none())
 names = st.sampled_from(["a", "b", " a", "é", "a long name", "a long game", "from"] * 3 + ["", "#"])
 odd_lines = st.sampled_from(["", ",,", "a,b", "a,b,1,2", '"a,b",c,1', '"a\nb",c,1', "# a", '"a'])
-lines = st.builds("{},{},{}".format, names, names, st.integers(0, 3))
+amounts = st.sampled_from([*"0123" * 3, "2.5", "1.000", "0.125", "007", "1.", "-1", "3 kW", "2\t"])
+lines = st.builds("{},{},{}".format, names, names, amounts)
+headers = st.sampled_from(["capacity", "capacity", "capacity (MW)", "capacity (%)", "s_nom"])
 
 
 @given(st.lists(arcs, max_size=14))
@@ -34,10 +36,16 @@ def test_shrinking_with_and_without_the_kernels(drawn):
 
 
 @given(
-    st.lists(st.one_of(lines, lines, lines, odd_lines), max_size=5), st.sampled_from(["", "A\n"])
+    st.lists(st.one_of(lines, lines, lines, odd_lines), max_size=5),
+    st.sampled_from(["", "A\n"]),
+    headers,
+    st.sampled_from(",,;"),
 )
-def test_a_table_reads_the_same_at_once_and_row_by_row(file, body, title):
-    path = file(title + "\n".join(["from,to,capacity", *body]))
+@example(["a,b,1.000", "b,c,2"], "", "capacity", ";")
+@example(["a,b,1.000", "b,c,2.5"], "", "capacity", ";")
+@example(["a,b,1", "a\t,b,2"], "", "capacity", ",")
+def test_a_table_reads_the_same_at_once_and_row_by_row(file, body, title, header, separator):
+    path = file(title + "\n".join([f"from,to,{header}", *body]).replace(",", separator))
 
     def outcome():
         with warnings.catch_warnings(action="ignore"):

@@ -26,7 +26,8 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
     assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
     for target in re.findall(r"\]\(([^):]+)\)", text):
         name, _, anchor = target.partition("#")
-        assert (linked := page.parent / name if name else page).exists(), target
+        linked = page.parent / name if name else page
+        assert linked.exists(), target
         if anchor:
             titles = re.findall(r"^#+ (.+)", linked.read_text("utf-8"), re.M)
             assert anchor in [title.lower().replace(" ", "-") for title in titles], target

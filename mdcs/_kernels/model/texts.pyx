@@ -1,83 +1,149 @@
-"""Columns of millions of names, in which equal names are one object."""
+"""Columns of millions of names, in which equal names are one object.
+
+A table of that size is far larger than the processor's cache, so each look-up would wait for
+memory. Both loops here ask for the slots of the look-ups to come well before they need them.
+"""
 
 from cpython.list cimport PyList_GET_ITEM
-from cpython.unicode cimport PyUnicode_DecodeUTF8
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeUTF8
 from libc.stdint cimport uint64_t
 from libc.string cimport memcmp
 from libcpp.vector cimport vector
 
+from mdcs._kernels.common.bits cimport prefer_huge_pages, prefetch
+
 cdef uint64_t SPREAD = 0x9E3779B97F4A7C15ULL  # 2^64 over the golden ratio
 cdef enum:
     SHORT = 7  # a cell of up to this many bytes is its own key
+    AHEAD = 32  # look-ups
+    UNSEEN = -1
+
+
+cdef struct Span:
+    int start
+    int length
+
+
+cdef struct Cell:
+    uint64_t key  # never 0
+    Span span
 
 
 cdef struct Slot:
     uint64_t key  # 0 if the slot is free
-    int start
     int number
 
 
 cdef class Pool:
     """Numbers the different cells of a text."""
 
+    cdef const unsigned char* text
     cdef vector[Slot] slots
-    cdef vector[int] lengths
+    cdef vector[Span] cells  # by number
+    cdef vector[Cell] waiting
+    cdef vector[int] numbers  # of every cell, in the order of the text
     cdef int bits
-    cdef list texts
 
-    def __init__(self):
-        self.bits, self.texts = 8, []
-        self.slots.resize(1 << self.bits)
-
-    cdef int number(self, const unsigned char* data, int start, int length) except -1:
+    cdef int add(self, int start, int end) except -1:
         cdef uint64_t key = 1
         cdef int place
-        for place in range(start, start + length):
-            key = (key << 8 if length <= SHORT else key * SPREAD) + data[place]
-        key |= <uint64_t>(length > SHORT) << 63
-        cdef size_t at = (key * SPREAD) >> (64 - self.bits)
-        cdef Slot* slot = &self.slots[at]
-        while slot.key:
-            if slot.key == key and (
-                length <= SHORT
-                or self.lengths[slot.number] == length
-                and not memcmp(data + slot.start, data + start, length)
-            ):
-                return slot.number
-            at = (at + 1) & (self.slots.size() - 1)
-            slot = &self.slots[at]
-        slot[0] = Slot(key, start, <int>self.lengths.size())
-        self.lengths.push_back(length)
-        self.texts.append(PyUnicode_DecodeUTF8(<const char*>data + start, length, NULL).strip())
-        if 2 * self.lengths.size() > self.slots.size():
-            self.grow()
-        return <int>self.lengths.size() - 1
+        while start < end and self.text[start] == c" ":
+            start += 1
+        while start < end and self.text[end - 1] == c" ":
+            end -= 1
+        for place in range(start, end):
+            key = (key << 8 if end - start <= SHORT else key * SPREAD) + self.text[place]
+        key |= <uint64_t>(end - start > SHORT) << 63
+        prefetch(&self.slots[(key * SPREAD) >> (64 - self.bits)])
+        self.waiting.push_back(Cell(key, Span(start, end - start)))
+        return self.catch_up() if self.waiting.size() == AHEAD else 0
 
-    cdef int grow(self) except -1:
-        cdef vector[Slot] old = vector[Slot](2 * self.slots.size())
+    cdef int catch_up(self) except -1:
+        cdef Cell cell
+        for cell in self.waiting:
+            self.numbers.push_back(self.number(cell))
+        self.waiting.clear()
+        if 3 * self.cells.size() > 2 * self.slots.size():
+            self.resize(self.bits + 1)
+        return 0
+
+    cdef int number(self, Cell cell) except -1:
+        cdef size_t at = (cell.key * SPREAD) >> (64 - self.bits)
+        cdef Span own = cell.span
+        cdef const Span* known
+        while self.slots[at].key:
+            if self.slots[at].key == cell.key:
+                known = &self.cells[self.slots[at].number]
+                if own.length <= SHORT or (
+                    known.length == own.length
+                    and not memcmp(self.text + known.start, self.text + own.start, own.length)
+                ):
+                    return self.slots[at].number
+            at = (at + 1) & (self.slots.size() - 1)
+        self.slots[at] = Slot(cell.key, <int>self.cells.size())
+        self.cells.push_back(own)
+        return self.slots[at].number
+
+    cdef int resize(self, int bits) except -1:
+        """A slot's place is the top of its hash, so the old ones move over nearly in order."""
+        cdef vector[Slot] old
         cdef Slot slot
-        cdef size_t at
+        cdef size_t at, size = <size_t>1 << bits
         old.swap(self.slots)
-        self.bits += 1
+        self.slots.reserve(size)
+        prefer_huge_pages(self.slots.data(), size * sizeof(Slot))
+        self.slots.resize(size)
+        self.bits = bits
         for slot in old:
             if slot.key:
-                at = (slot.key * SPREAD) >> (64 - self.bits)
+                at = (slot.key * SPREAD) >> (64 - bits)
                 while self.slots[at].key:
-                    at = (at + 1) & (self.slots.size() - 1)
+                    at = (at + 1) & (size - 1)
                 self.slots[at] = slot
         return 0
 
+    cdef tuple column(self, int first, int width, list texts):
+        """Its different cells, and each row's place among them. `texts` has those made so far."""
+        cdef vector[int] place = vector[int](self.cells.size(), UNSEEN)
+        cdef Py_ssize_t row, rows = self.numbers.size() // width
+        cdef int[::1] codes = memoryview(bytearray(rows * sizeof(int))).cast("i")
+        cdef list different = []
+        cdef int number
+        cdef Span cell
+        for row in range(rows):
+            number = self.numbers[row * width + first]
+            if place[number] == UNSEEN:
+                place[number] = <int>len(different)
+                if texts[number] is None:
+                    cell = self.cells[number]
+                    text = PyUnicode_DecodeUTF8(
+                        <const char*>self.text + cell.start, cell.length, NULL
+                    )
+                    if len(text.strip()) != len(text):
+                        return None  # a tab or a wide space: two keys might spell one name
+                    texts[number] = text
+                different.append(texts[number])
+            codes[row] = place[number]
+        return different, codes.base
 
-def split(bytes data, int start, int separator, int quote, int width):
-    """The stripped cells from `start` on, by column. None unless each line has `width` plain ones.
 
-    `data` is UTF-8 of under 2 GB, and does not end with a line end.
+def split(str whole, int start, int separator, int quote, int width):
+    """The stripped cells from byte `start` on. None unless each line has `width` plain ones.
+
+    Each column is its different cells, and the place of each row's among them. The text is under
+    2 GB as UTF-8.
     """
-    cdef const unsigned char* text = data
-    cdef int end = len(data), place, column = 0, number
+    cdef Py_ssize_t size
+    cdef const unsigned char* text = <const unsigned char*>PyUnicode_AsUTF8AndSize(whole, &size)
+    cdef int end = <int>size, place, column = 0
+    while end > start and text[end - 1] == c"\n":
+        end -= 1
+    if end <= start:
+        return None
     cdef unsigned char byte
     cdef Pool pool = Pool()
-    cdef vector[vector[int]] numbers = vector[vector[int]](width)
+    pool.text = text
+    pool.resize(8)
     for place in range(start, end + 1):
         byte = text[place] if place < end else c"\n"
         if byte == quote:
@@ -85,24 +151,44 @@ def split(bytes data, int start, int separator, int quote, int width):
         if byte == separator or byte == c"\n":
             if (byte == c"\n") != (column == width - 1):
                 return None
-            numbers[column].push_back(pool.number(text, start, place - start))
+            pool.add(start, place)
             start, column = place + 1, (column + 1) % width
-    return [[pool.texts[number] for number in numbers[column]] for column in range(width)]
+    pool.catch_up()
+    vector[Slot]().swap(pool.slots)
+    # Made column by column, the texts of one lie together in memory, and are freed together.
+    texts = [None] * pool.cells.size()
+    columns = [pool.column(column, width, texts) for column in range(width)]
+    return None if None in columns else columns
+
+
+def picked(list values, const int[::1] places):
+    """The value at each of these places."""
+    cdef Py_ssize_t row, rows = places.shape[0]
+    cdef list found = [None] * rows
+    for row in range(rows):
+        if row + AHEAD < rows:
+            prefetch(PyList_GET_ITEM(values, places[row + AHEAD]))
+        found[row] = values[places[row]]
+    return found
 
 
 def different_objects(*columns):
     """Row by row, each object where it first stands. Only addresses are looked at."""
-    cdef list lists = [each if type(each) is list else list(each) for each in columns], found = []
+    cdef list lists = [each if isinstance(each, list) else list(each) for each in columns]
+    cdef list found = []
     cdef Py_ssize_t row, rows = min(map(len, lists))
     cdef vector[size_t] seen = vector[size_t](1 << 8), old
     cdef size_t address
     cdef int bits = 8
     for row in range(rows):
         for each in lists:
+            if row + AHEAD < rows:
+                address = <size_t>PyList_GET_ITEM(each, row + AHEAD)
+                prefetch(&seen[(address * SPREAD) >> (64 - bits)])
             address = <size_t>PyList_GET_ITEM(each, row)
             if not enter(seen, bits, address):
                 continue
-            found.append(each[row])
+            found.append(<object>PyList_GET_ITEM(each, row))
             if 2 * <size_t>len(found) > seen.size():
                 bits += 1
                 old.assign(2 * seen.size(), 0)

@@ -125,11 +125,18 @@ def units_beside(table: Table, column: int, chosen: Mapping[str, str]) -> list[s
 
 def flow_amounts(table: Table, column: int | None, role: str, chosen: Mapping[str, str]) -> Amounts:
     """A column's amounts in the network's unit, which is the first that any table states."""
-    measures = table.measures(column, role, _measure)
     if column is None:
-        return [None] * len(measures)
-    heading = columns.unit(table.header[column])
-    if stated := units_beside(table, column, chosen):
+        return [None] * len(table.rows)
+    heading, stated = columns.unit(table.header[column]), units_beside(table, column, chosen)
+    if not stated and heading != "%" and (plain := table.plain_amounts(column, role)):
+        ratio = _ratio(table, column, heading, 0) if any(plain) else Fraction(1)
+        if ratio == 1:
+            return plain
+        converted = {each: each and scaled_by(table, each, ratio) for each in set(plain)}
+        return list(map(converted.__getitem__, plain))
+
+    measures = table.measures(column, role, _measure)
+    if stated:
         measures = [
             m and (m[0], unit if unit and m[1] == heading else m[1])
             for m, unit in zip(measures, stated, strict=True)
@@ -142,21 +149,24 @@ def flow_amounts(table: Table, column: int | None, role: str, chosen: Mapping[st
         row = next(r for r, m in enumerate(measures) if m and 0 < m[0] < INFINITY and not m[1])
         raise InputError(f"{table.where(row)}: the {role} has no unit, though others do. Add it.")
 
-    account = table.account
-    implied = conventions.IMPLIED_UNITS.get(capacity_key(table, column), "")
-    ratios: dict[str, Fraction] = {}
-    for unit in units:
-        row = next(r for r, m in enumerate(measures) if m and m[1] == unit)
-        if unit != heading and not _units.flow_unit(unit) and not account.stated_unit:
-            table.doubt(f"{quoted(unit)} is taken as the unit, also of the demand.", row)
-        if unit or implied:
-            ratios[unit] = conversion(table, unit or implied, row)
-        elif account.unit and not table.subject:
-            table.doubt(f"it states no unit, so {account.unit} is assumed.")
+    first_rows = (next(r for r, m in enumerate(measures) if m and m[1] == unit) for unit in units)
+    ratios = {u: _ratio(table, column, u, row) for u, row in zip(units, first_rows, strict=True)}
     if all(ratio == 1 for ratio in ratios.values()):
         return [m and m[0] for m in measures]
     exact = {m: scaled_by(table, m[0], ratios.get(m[1], Fraction(1))) for m in different if m}
     return [m and exact[m] for m in measures]
+
+
+def _ratio(table: Table, column: int, unit: str, row: int) -> Fraction:
+    """For this column's cells in this unit, which may be none. `row` has the first of them."""
+    account, is_of_a_cell = table.account, unit != columns.unit(table.header[column])
+    if is_of_a_cell and not _units.flow_unit(unit) and not account.stated_unit:
+        table.doubt(f"{quoted(unit)} is taken as the unit, also of the demand.", row)
+    if unit := unit or conventions.IMPLIED_UNITS.get(capacity_key(table, column), ""):
+        return conversion(table, unit, row)
+    if account.unit and not table.subject:
+        table.doubt(f"it states no unit, so {account.unit} is assumed.")
+    return Fraction(1)
 
 
 def conversion(table: Table, unit: str, row: int) -> Fraction:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from operator import not_
 
 from mdcs._errors import InputError, quoted
-from mdcs._model.columnar import Columns, Numbered
+from mdcs._model.columnar import Columns, Numbered, Repeated
 from mdcs._model.network import Link, Network
 from mdcs._numbers import counted
 from mdcs._readers.common import cells, columns, conventions
@@ -51,7 +51,8 @@ def network_of(table: Table, options: ReadOptions) -> Network:
         for row in (row for row, way in enumerate(ways) if way is Way.BACKWARD):
             tails[row], heads[row] = heads[row], tails[row]
 
-    count, flags = len(ids), table.flags(table.find("can_fail", chosen), "can_fail")
+    count = len(ids)
+    can_fail = _unless_no(table.flags(table.find("can_fail", chosen), "can_fail"))
     directed = {None: options.directed} | {way: way is not Way.BOTH for way in Way}
     links = Columns(
         Link,
@@ -60,21 +61,21 @@ def network_of(table: Table, options: ReadOptions) -> Network:
         heads,
         capacities,
         list(map(directed.__getitem__, ways)),
-        [flag is not False for flag in flags],
+        can_fail,
         failure_probabilities(table, chosen),
         Numbered(f"{table.source}, {table.row_word} ", table.lines),
-        ["link"] * count,
-        [None] * count,
-        [()] * count,
+        Repeated("link", count),
+        Repeated(None, count),
+        Repeated((), count),
         table.labels(chosen, (*ends, id_column, column)),
     )
-    in_service = [flag is not False for flag in service_flags(table, options, ends, ids)]
+    in_service = _unless_no(service_flags(table, options, ends, ids))
     skipped = [] if all(in_service) else list(links.where(list(map(not_, in_service))))
     spares = {link.id: link for link in skipped if probability is None}
     kept = (
         links.where(in_service)
         if probability is None
-        else merged_rows(table, probability, list(links), in_service)
+        else merged_rows(table, probability, list(links), list(in_service))
     )
     for link in skipped:
         table.account.skipped |= {link.id, f"{table.stem}:{link.id}"}
@@ -91,6 +92,13 @@ def network_of(table: Table, options: ReadOptions) -> Network:
         _capacity_doubt=doubt,
         _spares=spares,
     )
+
+
+def _unless_no(flags: list[bool | None]) -> Sequence[bool]:
+    """A blank counts as yes."""
+    if False not in set(flags):
+        return Repeated(True, len(flags))
+    return [flag is not False for flag in flags]
 
 
 def row_ids(table: Table) -> Sequence[str]:
@@ -129,7 +137,7 @@ def _ids(table: Table, column: int | None, has_levels: bool) -> Sequence[str]:
         return Numbered("", range(1, len(table.rows) + 1))
     ids = table.filled_names(column, "id")
     if not has_levels:
-        table.require_distinct(ids)
+        table.require_distinct(table.under(column))
     return ids
 
 

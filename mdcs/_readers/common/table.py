@@ -9,20 +9,23 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
 from itertools import compress
 from typing import TypeVar
 
 from mdcs._errors import InputError, listed, quoted
 from mdcs._model.account import Account
+from mdcs._model.columnar import Coded, distinct, few_repeats
 from mdcs._model.columnar import column as cells_under
-from mdcs._model.columnar import distinct
 from mdcs._readers.common import cells, columns, conventions
 
 T = TypeVar("T")
 
 MAX_ROWS = 5_000_000
 _LONGEST_REMARK = 200  # longer cells are geometry, which is slow to search
+_PLAIN_LINES = re.compile(r"(?:[0-9]{1,99}+(?:\.[0-9]{1,99}+)?+\n)*+")
+_EITHER_WAY_LINE = re.compile(r"^[1-9][0-9]{0,2}\.[0-9]{3}$", re.MULTILINE)
 
 
 @dataclass
@@ -79,20 +82,20 @@ class Table:
         return self.different(column).keys() - cells.BLANKS
 
     def texts(self, column: int, role: str) -> list[str]:
-        self.used[role] = self.header[column]
-        self._read.add(column)
-        return list(self.under(column))
+        self._use(column, role)
+        texts = self.under(column)
+        return texts.by_row(texts.different) if isinstance(texts, Coded) else list(texts)
 
     def names(self, column: int, role: str) -> list[str]:
         self._name_columns.add(column)
         texts = self.texts(column, role)
-        if not cells.SPOILED.isdisjoint(texts):
+        if not cells.SPOILED.isdisjoint(few_repeats(self.under(column))):
             raise self._spoiled(column, next(filter(cells.SPOILED.__contains__, texts)))
         return texts
 
     def filled_names(self, column: int, role: str) -> list[str]:
         names = self.names(column, role)
-        if "" in names:
+        if "" in few_repeats(self.under(column)):
             raise InputError(
                 f"{self.where(names.index(''))}: the cell under {quoted(self.header[column])} is "
                 "empty. Fill it in, or delete the row."
@@ -115,7 +118,7 @@ class Table:
         return [None if text in empty else str(text) for text in self.under(column)]
 
     def require_distinct(self, ids: Sequence[str]) -> None:
-        if len(set(ids)) == len(ids):
+        if len(ids.different if isinstance(ids, Coded) else set(ids)) == len(ids):
             return
         first: dict[str, int] = {}
         for row, name in enumerate(ids):
@@ -145,13 +148,31 @@ class Table:
 
         return self.converted(column, role, measure)
 
+    def plain_amounts(self, column: int, role: str) -> list[Decimal | None] | None:
+        """All at once, which a long table needs. None unless each cell is digits and a point."""
+        texts = self.under(column)
+        if not isinstance(texts, Coded) or self.decimal_mark == ",":
+            return None
+        lines = "\n".join([*texts.different, ""])
+        if not _PLAIN_LINES.fullmatch(lines):
+            return None
+        # 1.000 may be a thousand. The table has one decimal mark, so one such cell speaks for all.
+        if doubtful := _EITHER_WAY_LINE.search(lines):
+            try:
+                if self.plain(doubtful[0]) != doubtful[0]:
+                    return None
+            except InputError:
+                return None
+        self._use(column, role)
+        return texts.by_row(list[Decimal | None](map(Decimal, texts.different)))
+
     def converted(
         self, column: int | None, role: str, convert: Callable[[str, str], T]
     ) -> list[T | None]:
         if column is None:
             return [None] * len(self.rows)
         texts = self.texts(column, role)
-        values: dict[str, T | None] = dict(distinct(texts))  # each spelling is converted once
+        values: dict[str, T | None] = dict(self.different(column))  # each is converted once
         what = "the " + role.replace("_", " ")
         for text in values:
             if text == cells.NOT_AVAILABLE:
@@ -199,6 +220,10 @@ class Table:
             meant = None if is_harmless else columns.near_miss(name, roles)
             if meant and meant not in self.used:
                 self.doubt(f"did you mean {meant} by {quoted(name)}? If so, rename it.")
+
+    def _use(self, column: int, role: str) -> None:
+        self.used[role] = self.header[column]
+        self._read.add(column)
 
     def _title(self, column: int) -> str:
         return f"{self.subject} {self.header[column] or f'column {column + 1}'}".strip()

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, repeat
+from itertools import compress, count, repeat
 from operator import eq, not_
 from random import Random
 
@@ -57,11 +57,11 @@ def reversed_links(links: Sequence[Link], can_be_directed: bool) -> Iterator[str
         return
     pairs = set(zip(tails, heads, strict=True))
     loops = sum(map(eq, tails, heads))
-    count = sum(map(pairs.__contains__, zip(heads, tails, strict=True))) - loops
-    if 2 * count > len(tails):
+    both = sum(map(pairs.__contains__, zip(heads, tails, strict=True))) - loops
+    if 2 * both > len(tails):
         remedy = "pass --directed" if can_be_directed else "mark them as directed"
         yield (
-            f"{count:,} of the {len(tails):,} two-way links are also listed the other way round, "
+            f"{both:,} of the {len(tails):,} two-way links are also listed the other way round, "
             f"and count twice. If each is one direction, {remedy}."
         )
 
@@ -69,7 +69,9 @@ def reversed_links(links: Sequence[Link], can_be_directed: bool) -> Iterator[str
 def _are_few_reversed(tails: Sequence[str], heads: Sequence[str]) -> bool:
     """Where over half are, the chance that under a quarter of the probes are is below 1e-50."""
     probes = [(heads[row], tails[row]) for row in Random(0).sample(range(len(tails)), _PROBES)]
-    found = set(probes).intersection(zip(tails, heads, strict=True))
+    starts = {tail for tail, _ in probes}
+    rows = compress(count(), map(starts.__contains__, tails))
+    found = {(tails[row], heads[row]) for row in rows}
     return 4 * sum(map(found.__contains__, probes)) < _PROBES
 
 
@@ -79,6 +81,7 @@ def repeated_table(parts: Sequence[Sequence[Link]]) -> Iterator[str]:
         (links[: len(links) // 2], links[len(links) // 2 :])
         for links in parts
         if len(links) >= 2 * _SHORTEST_REPEAT and links[0][1:3] != links[1][1:3]
+        if _has_its_first_ends_again(links)
     ]
     others = [(first, second) for place, first in enumerate(parts) for second in parts[:place]]
     repeats = [pair for pair in halves if _have_the_same_ends(*pair)]
@@ -88,6 +91,13 @@ def repeated_table(parts: Sequence[Sequence[Link]]) -> Iterator[str]:
             f"{second[0].origin}: these links repeat those from {first[0].origin} on, so each "
             "counts twice. If it is the same table, give it once."
         )
+
+
+def _has_its_first_ends_again(links: Sequence[Link]) -> bool:
+    tails, heads = fields(Link, links, "tail head")
+    half = len(links) // 2
+    rows = compress(count(half), map(eq, tails[half:], repeat(tails[0])))
+    return any(heads[row] == heads[0] for row in rows)
 
 
 def _mostly_overlap(first: Sequence[Link], second: Sequence[Link]) -> bool:

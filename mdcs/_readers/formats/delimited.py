@@ -5,14 +5,14 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import chain
+from itertools import chain, starmap
 
 from mdcs import _kernels
 from mdcs._errors import InputError
-from mdcs._model.columnar import Columns, distinct
+from mdcs._model.columnar import Coded, Columns, few_repeats
 from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.common.rows import HeaderTest, NumberedRow, under_header
 from mdcs._readers.common.table import MAX_ROWS, Table
@@ -65,7 +65,7 @@ def _regular_rows(
     document: Document, separator: str, line: int, header: list[str]
 ) -> Columns[tuple[str, ...]] | None:
     """The rows under the header, if each is one line, as wide as the header, and plainly data."""
-    text, start = document.text.rstrip("\n"), 0
+    text, start = document.text, 0
     if "" in header or text.count("\n") > MAX_ROWS + line or any("\n" in name for name in header):
         return None
     for _ in range(line):
@@ -73,17 +73,18 @@ def _regular_rows(
     if any(text[text.rfind("\n", 0, max(start - 1, 0)) + 1 : start].count(q) % 2 for q in "\"'"):
         return None  # the header may go on in the next line
     quote, width = _quote_in(document.text, separator), len(header)
-    columns = None
+    columns: Sequence[Sequence[str]] | None = None
     if _kernels.available() and separator != " ":  # several spaces count as one
         from mdcs._kernels.model.texts import split
 
         with suppress(UnicodeError):  # half of a surrogate pair, which some encodings can spell
             place = len(text[:start].encode())
-            columns = split(text.encode(), place, ord(separator), ord(quote), width)
-    columns = columns or _columns(text, start, separator, quote, width)
+            coded = split(text, place, ord(separator), ord(quote), width)
+            columns = list(starmap(Coded, coded or ()))
+    columns = columns or _columns(text.rstrip("\n"), start, separator, quote, width)
     if not columns or not 0 < len(columns[0]) <= MAX_ROWS:
         return None
-    first = distinct(columns[0])
+    first = list(few_repeats(columns[0]))
     is_suspect = "" in first or header[0] in first or "#" in "".join(first)
     for row in zip(*columns, strict=True) if is_suspect else ():
         if not any(row) or list(row) == header or row[0].startswith("#"):
