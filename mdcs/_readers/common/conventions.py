@@ -150,11 +150,11 @@ HARMLESS = _words("""
     rowwidth grade toll parking alloweduses jurisdiction power freeflowtime fftt freespeed
     linkspeed linkspeedunits linklabel linknote linktype internal hyperedge
     selected sharedname sharedinteraction interaction suid timeset graphics labelgraphics
-    labelanchor fill outline group vx vy fx fy labels bearing frombiway islink
+    labelanchor edgeanchor fill outline group vx vy fx fy labels bearing frombiway islink
     shiftdegree shiftmvdegree shiftlvdegree oltc vectorgroup maxvmpu minvmpu shutdowncost
     minuptime mindowntime uptimebefore downtimebefore rftpu xftpu rtfpu xtfpu gfpu bfpu gtpu btpu
     vnmvkv vkhv vkmv vklv vkrhv vkrmv vkrlv tapmin tapmax
-    selectable locked grabbable grabbed pannable classes""")
+    selectable locked grabbable grabbed pannable classes scratch renderedposition""")
 # Then any name that has one of these words, and none of the alarming ones.
 HARMLESS_WORDS = _words("""
     id name label description comment comments note notes remark remarks type kind class category
@@ -170,6 +170,8 @@ ALARMING_WORDS = _words("""
     disabled planned service active fail fails failure failures outage outages fault repair
     restore restoration down downtime prob probability availability reliability risk srlg duct
     conduit direction directed oneway way parallel circuits count unit units sink extendable""")
+# Cytoscape saves its view with the graph, as in `maxZoom` and `panningEnabled`.
+VIEW_WORDS = _words("zoom zooming panning selection")
 # A column with a harmless name, such as Type or Remarks, is not harmless if a cell says this.
 ALARMING_CELL = (
     r"^(down|off|offline|inactive|disabled|closed|failed|planned|proposed|future|retired|removed"

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from mdcs._errors import InputError, quoted
 from mdcs._files import FilePath
@@ -47,6 +48,16 @@ class ReadOptions:
         chosen = self.columns.items()
         present = {role: name for role, name in chosen if columns.named(header, name) is not None}
         return replace(self, columns=present, lacking=dict(chosen - present.items()))
+
+
+def json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A hook for `json.loads`, which would keep the last value of a repeated key."""
+    content = dict(pairs)
+    for key, value in pairs if len(content) < len(pairs) else ():
+        is_comment = key.strip("_$").lower() in ("comment", "//", "#")
+        if value is not content[key] and value != content[key] and not is_comment:
+            raise InputError(f"an object gives the key {quoted(key)} two values. Keep one.")
+    return content
 
 
 class Document:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import filterfalse
 
-from mdcs._errors import InputError, quoted
+from mdcs._errors import InputError, listed, quoted
 from mdcs._model.network import NODE_PREFIX, Network
 from mdcs._readers.common import columns, conventions
 from mdcs._readers.common.document import Document, ReadOptions
@@ -27,6 +27,7 @@ class Graph:
     directed: bool | None = None
     numbered_by_line: bool = True
     ends: tuple[str, str] = ("source", "target")
+    boxes: set[str] = field(default_factory=set)  # the nodes that are drawn around others
 
     def network(self, document: Document, options: ReadOptions) -> Network:
         if not self.edges:
@@ -66,6 +67,13 @@ class Graph:
                     "file's nodes. Add the node, or correct the link."
                 )
         network._nodes = declared or network._nodes
+        if self.boxes and (
+            ends := self.boxes & {edge[end] for _, edge in self.edges for end in self.ends}
+        ):
+            edges.doubt(
+                f"a link to a group of nodes does not reach those inside: {listed(sorted(ends))}. "
+                "Draw it to one of them."
+            )
         return network
 
     def _drop_unusable_ids(self, document: Document, chosen: Mapping[str, str]) -> None:
@@ -83,8 +91,16 @@ class Graph:
 def pass_over_metadata(document: Document, names: Iterable[str]) -> None:
     """What a file says of the graph as a whole is a title or a date, unless it sounds like more."""
     for name in names:
-        is_alarming = columns.words(name) & conventions.ALARMING_WORDS
+        words = columns.words(name)
+        is_alarming = words & conventions.ALARMING_WORDS and not words & conventions.VIEW_WORDS
         document.account.pass_over(document.name, f"graph {name}", not is_alarming)
+
+
+def drawn_label(labels: list[str], is_node: bool) -> dict[str, str]:
+    """Of an edge's several labels, any could be the capacity."""
+    if not labels:
+        return {}
+    return {"label": labels[0] if is_node or len(labels) == 1 else f"[{', '.join(labels)}]"}
 
 
 def drawn_direction(arrow_at_source: bool, arrow_at_target: bool) -> dict[str, str]:

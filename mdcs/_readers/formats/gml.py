@@ -8,7 +8,7 @@ import re
 from mdcs._errors import quoted
 from mdcs._model.network import Network
 from mdcs._readers.common.document import MAX_DEPTH, Document, ReadOptions
-from mdcs._readers.common.records import Graph, drawn_direction, pass_over_metadata
+from mdcs._readers.common.records import Graph, drawn_direction, drawn_label, pass_over_metadata
 
 Pairs = list[tuple[str, "str | Pairs", int]]  # key, value, line
 
@@ -30,8 +30,11 @@ def read(document: Document, options: ReadOptions) -> Network:
         elif key in ("node", "edge") and not isinstance(value, str):
             required = {"id": ""} if key == "node" else {"source": "", "target": ""}
             record = required | _flat(value)
-            if is_yed and key == "edge":
-                record |= _arrowheads(value)
+            if is_yed:
+                record |= _labels(value, key == "node", record.get("label", ""))
+                record |= _arrowheads(value) if key == "edge" else {}
+            if record.pop("isGroup", "0") != "0" and key == "node":
+                graph.boxes.add(record["id"])
             (graph.nodes if key == "node" else graph.edges).append((line, record))
         else:
             pass_over_metadata(document, [key])
@@ -55,6 +58,16 @@ def _flat(pairs: Pairs) -> dict[str, str]:
         for key, texts in items.items()
         if len(texts) > 1
     }
+
+
+def _labels(element: Pairs, is_node: bool, own: str) -> dict[str, str]:
+    """yFiles may write a label's text only with its drawing."""
+    drawn = (
+        _flat(value).get("text", "")
+        for key, value, _ in element
+        if key == "LabelGraphics" and not isinstance(value, str)
+    )
+    return drawn_label(list(dict.fromkeys(filter(None, (own, *drawn)))), is_node)
 
 
 def _arrowheads(edge: Pairs) -> dict[str, str]:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 from typing import Any
 
+from mdcs._errors import InputError
 from mdcs._model.network import Network
 from mdcs._readers.common import columns
-from mdcs._readers.common.conventions import YES
-from mdcs._readers.common.document import MAX_DEPTH, Document, ReadOptions
+from mdcs._readers.common.conventions import HARMLESS, YES
+from mdcs._readers.common.document import MAX_DEPTH, Document, ReadOptions, json_object
 from mdcs._readers.common.records import Graph, Record, pass_over_metadata
 
 _LINK_LISTS = ("links", "edges", "arcs", "connections", "relationships")
@@ -33,6 +34,14 @@ def read(document: Document, options: ReadOptions) -> Network:
         None if directed is None else str(directed).lower() in YES.split(),
         numbered_by_line=False,
     )
+    if isinstance(content.get("style"), list):  # Cytoscape's
+        is_stated = directed is not None or options.directed or options.undirected
+        if _draws_arrows(content.pop("style")) and not is_stated:
+            document.account.doubts.append(
+                f"{document.name}: its style draws arrowheads, which are not read. "
+                "Pass --directed if links are one-way, or else --undirected."
+            )
+        document.account.pass_over(document.name, "style", is_harmless=True)
     for key, value in content.items():
         if isinstance(value, list) and value:
             document.account.pass_over(document.name, _text(document, key), is_harmless=False)
@@ -50,7 +59,15 @@ def read(document: Document, options: ReadOptions) -> Network:
 
 def _parsed(document: Document) -> Any:
     try:
-        return json.loads(document.text, parse_float=str, parse_int=_Integer, parse_constant=str)
+        return json.loads(
+            document.text,
+            parse_float=str,
+            parse_int=_Integer,
+            parse_constant=str,
+            object_pairs_hook=json_object,
+        )
+    except InputError as error:
+        raise document.error(None, str(error)) from None
     except json.JSONDecodeError as error:
         if error.msg == "Extra data":
             raise document.error(
@@ -91,24 +108,43 @@ def _graph_in(document: Document, content: Any) -> dict[str, Any]:
 
 
 def _is_cytoscape_node(entry: dict[str, Any]) -> bool:
-    return isinstance(data := entry.get("data"), dict) and "source" not in data
+    data = entry.get("data")
+    if not isinstance(data, dict) or columns.ends(list(entry), {}):
+        return False
+    return entry.get("group") == "nodes" or "source" not in data
+
+
+def _draws_arrows(rules: list[Any]) -> bool:
+    return any(
+        name.endswith("arrow-shape") and shape != "none"
+        for rule in rules
+        if isinstance(rule, dict) and isinstance(style := rule.get("style", rule.get("css")), dict)
+        for name, shape in style.items()
+    )
 
 
 def _name_nodes(document: Document, graph: Graph) -> None:
     """D3 and early NetworkX name an edge's ends by their places in the list of nodes."""
     has_ids = any("id" in node for _, node in graph.nodes)
-    for place, (_, node) in enumerate(graph.nodes):
-        node.setdefault("id", node.get("key") or node.get("name", str(place)))
-    at = {str(place): node["id"] for place, (_, node) in enumerate(graph.nodes)}
     ends = [edge[end] for _, edge in graph.edges for end in graph.ends]
+    are_numbers = all(isinstance(end, _Integer) for end in ends)
+    names = [n.get("key") or n.get("name", str(place)) for place, (_, n) in enumerate(graph.nodes)]
+    if are_numbers and not has_ids and len(set(names)) < len(names):
+        names = list(map(str, range(len(names))))  # a name that repeats is only a label
+    for name, (_, node) in zip(names, graph.nodes, strict=True):
+        node.setdefault("id", name)
+    at = {str(place): node["id"] for place, (_, node) in enumerate(graph.nodes)}
     if not at.keys() >= set(ends) or all(at[end] == end for end in ends):
         return
     ids = set(at.values())
-    are_numbers = all(isinstance(end, _Integer) for end in ends)
     are_ids_text = not any(isinstance(name, _Integer) for name in ids)
     if ids.isdisjoint(ends) or (are_numbers and (not has_ids or are_ids_text)):
         if ids.issuperset(ends):
             if has_ids:
+                document.account.doubts.append(
+                    f"{document.name}: the links' ends are read as ids, though D3 would take them "
+                    "for places in the list of nodes. Put them in quotes to confirm that."
+                )
                 return
             document.account.doubts.append(
                 f"{document.name}: the links' ends are read as places in the list of nodes, as in "
@@ -150,14 +186,18 @@ def _listed_link(document: Document, tail: Any, head: Any, more: Any = None) -> 
 
 
 def _flat(document: Document, entry: dict[str, Any], holders: tuple[str, ...]) -> dict[str, str]:
-    pairs = [
-        pair
-        for key, value in entry.items()
-        for pair in (
-            value.items() if key in holders and isinstance(value, dict) else [(key, value)]
-        )
-    ]
-    return {_text(document, key): _text(document, _unmapped(key, value)) for key, value in pairs}
+    """An attribute in a holder does not displace one of the same name: it keeps its full name."""
+    held = {key: value for key, value in entry.items() if key in holders and type(value) is dict}
+    flat: dict[str, str] = {}
+    for holder, attributes in ("", entry), *held.items():
+        for key, value in attributes.items():
+            if holder or key not in held:
+                name, text = _text(document, key), _text(document, _unmapped(key, value))
+                if flat.get(name, "") in ("", text) or name in HARMLESS:
+                    flat[name] = text
+                else:
+                    flat[f"{holder}.{name}"] = text
+    return flat
 
 
 def _unmapped(key: str, value: Any) -> Any:

@@ -14,7 +14,7 @@ from mdcs._errors import InputError, listed, quoted
 from mdcs._model.network import NODE_PREFIX, Group, Level, Link, Network, Node
 from mdcs._numbers import to_amount, to_probability
 from mdcs._readers.common.cells import to_flag
-from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.document import Document, ReadOptions, json_object
 from mdcs._text import to_json_page
 
 Part = TypeVar("Part", Link, Node, Group)
@@ -50,7 +50,13 @@ def _record(part: Link | Node | Group) -> dict[str, Any]:
 
 def read(document: Document, options: ReadOptions) -> Network:
     try:
-        content = json.loads(document.text, parse_float=str, parse_int=str, parse_constant=str)
+        content = json.loads(
+            document.text,
+            parse_float=str,
+            parse_int=str,
+            parse_constant=str,
+            object_pairs_hook=json_object,
+        )
         if (version := content.pop(_VERSION_KEY)) != str(_VERSION):
             raise InputError(f"it has format version {quoted(version)}. Upgrade mdcs.")
         network = _network(content, document)
