@@ -28,6 +28,14 @@ def link(name, tail, head, capacity, **other):
     return ends | {"capacity": capacity, "can_fail": True, "failure_probability": None} | other
 
 
+def levels(*capacities):
+    return [{"capacity": capacity, "probability": None} for capacity in capacities]
+
+
+def group(name, *members):
+    return {"id": name, "members": list(members), "failure_probability": None}
+
+
 def problem(*parts, demand="2", max_order=None):
     ends = {"sources": {"s": "inf"}, "sinks": {"t": "inf"}}
     return {"name": "n", "demand": demand, "max_order": max_order, **ends, "components": [*parts]}

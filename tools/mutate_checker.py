@@ -3,11 +3,11 @@
     python tools/mutate_checker.py [MODULE...]
 
 A mutant that survives must be in `harmless_mutants.toml`, with the reason why it cannot accept a
-false claim. Each mutant runs in a fork of this process, so this needs Linux or macOS.
+false claim, and all that is in there must survive. Each mutant runs in a fork of this process, so
+this needs Linux or macOS.
 """
 
 import ast
-import copy
 import importlib
 import os
 import resource
@@ -16,141 +16,88 @@ import sys
 import time
 import tomllib
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from graphlib import TopologicalSorter
 from pathlib import Path
 from types import CodeType
 from typing import NoReturn
 
+from mutate_operators import mutants
+
 ROOT = Path(__file__).resolve().parent.parent
 sys.path[:0] = [str(ROOT / "solver"), str(ROOT / "tests"), str(ROOT / "tests" / "solver")]
 
-# The trusted files, each after those that it imports. The first nine check a certificate.
-MODULES = ["schema", "instance", "formula", "completeness", "witnesses", "case", "cases"]
-MODULES += ["refutation", "certificate", "flows", "sat", "definition", "gadget", "theorem"]
-MODULES += ["judging"]
+LISTS = ["test_checker", "test_checker_events"]
+CASES, TRAFFIC, DIAGRAMS = ["test_checker_cases"], ["test_checker_traffic"], ["test_symbolic"]
+WORKER = ["test_checker_worker"]
+# The trusted files, each with the suites that bear on it.
+SUITES = {
+    "schema": LISTS + CASES + TRAFFIC,
+    "instance": LISTS + CASES + TRAFFIC,
+    "formula": LISTS,
+    "completeness": LISTS,
+    "witnesses": LISTS,
+    "case": CASES,
+    "cases": CASES,
+    "refutation": LISTS,
+    "traffic": TRAFFIC,
+    "routing_tree": TRAFFIC,
+    "traffic_certificate": TRAFFIC,
+    "certificate": LISTS + CASES + TRAFFIC,
+    "flows": LISTS,
+    "sat": LISTS,
+    "definition": LISTS + CASES,
+    "gadget": LISTS,
+    "theorem": LISTS,
+    "judging": LISTS + CASES,
+    "diagram": DIAGRAMS,
+    "symbolic": DIAGRAMS,
+    "worker": WORKER,
+}
 # These search for witnesses that are checked afterwards, or word a fault that is already certain.
 UNTRUSTED = {"_Pool", "_WitnessFinder", "_shrunk", "flow_of", "load", "repaired"}
 UNTRUSTED |= {"broken_by", "label", "surplus"}
 SECONDS, BYTES = 2, 2 << 30  # of processor time for each test, and of memory, as mutants may loop
-# These are never mutated, but must be loaded again to see the mutants that they import.
-SEARCHES = ["gathering", "splitting"]
-SUITES = ["test_checker", "test_checker_events", "test_checker_cases"]
+PATIENCE = 5  # seconds by the clock, as a mutant of the worker may wait for ever
 SURVIVED = 255
-SWAPS = {
-    ast.Lt: (ast.LtE, ast.GtE),
-    ast.LtE: (ast.Lt, ast.Gt),
-    ast.Gt: (ast.GtE, ast.LtE),
-    ast.GtE: (ast.Gt, ast.Lt),
-    ast.Eq: (ast.NotEq, ast.LtE, ast.GtE),
-    ast.NotEq: (ast.Eq,),
-    ast.In: (ast.NotIn,),
-    ast.NotIn: (ast.In,),
-    ast.Is: (ast.IsNot,),
-    ast.IsNot: (ast.Is,),
-    ast.Add: (ast.Sub,),
-    ast.Sub: (ast.Add,),
-    ast.Mult: (ast.FloorDiv,),
-    ast.FloorDiv: (ast.Mult,),
-    ast.RShift: (ast.LShift,),
-    ast.BitAnd: (ast.BitOr,),
-    ast.And: (ast.Or,),
-    ast.Or: (ast.And,),
-}
-OPPOSITES = {
-    "min": "max",
-    "max": "min",
-    "any": "all",
-    "all": "any",
-    "SOURCE": "SINK",
-    "SINK": "SOURCE",
-}
-DELETABLE = (ast.Expr, ast.AugAssign, ast.Raise, ast.Return, ast.If, ast.For)
+
+Codes = dict[str, CodeType]
+Tests = list[Callable[[], None]]
 
 
-def changed(node: ast.AST, **fields: object) -> ast.AST:
-    other = copy.copy(node)
-    vars(other).update(fields)
-    return other
+def imports(tree: ast.Module) -> set[str]:
+    """The oracle's modules that this one imports."""
+    names = (
+        f"{node.module}.{alias.name}".split(".")
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+    )
+    return {name[1] for name in names if name[0] == "mdcs_solver"}
 
 
-def variants(node: ast.AST) -> Iterator[ast.AST]:
-    if isinstance(node, DELETABLE) and not is_inert(node):
-        yield ast.Pass()
-    if isinstance(node, ast.If | ast.IfExp | ast.While):
-        yield changed(node, test=ast.UnaryOp(ast.Not(), node.test))
-    if isinstance(node, ast.IfExp):
-        yield from (node.body, node.orelse)
-    if isinstance(node, ast.BinOp | ast.BoolOp | ast.AugAssign):
-        yield from (changed(node, op=op()) for op in SWAPS.get(type(node.op), ()))
-    if isinstance(node, ast.BoolOp):
-        yield from (
-            node.values
-            if len(node.values) == 2
-            else (
-                changed(node, values=[v for v in node.values if v is not gone])
-                for gone in node.values
-            )
-        )
-    if isinstance(node, ast.Compare):
-        for i, old in enumerate(node.ops):
-            for op in SWAPS[type(old)]:
-                yield changed(node, ops=[*node.ops[:i], op(), *node.ops[i + 1 :]])
-        if len(node.ops) == 2:
-            yield ast.Compare(node.left, node.ops[:1], node.comparators[:1])
-            yield ast.Compare(node.comparators[0], node.ops[1:], node.comparators[1:])
-    if isinstance(node, ast.comprehension) and node.ifs:
-        yield changed(node, ifs=[])
-    if isinstance(node, ast.UnaryOp):
-        yield node.operand
-    if isinstance(node, ast.Constant) and isinstance(value := node.value, int):
-        yield from map(ast.Constant, [not value] if type(value) is bool else [value + 1, value - 1])
-    if isinstance(node, ast.Name) and node.id in OPPOSITES and isinstance(node.ctx, ast.Load):
-        yield changed(node, id=OPPOSITES[node.id])
+def affected(module: str, trees: dict[str, ast.Module]) -> Codes:
+    """The module, and those that must be loaded again after it to see its mutants."""
+    needs, codes = {name: imports(tree) for name, tree in trees.items()}, {}
+    for name in TopologicalSorter(needs).static_order():
+        if name == module or (needs[name] & codes.keys() and f"mdcs_solver.{name}" in sys.modules):
+            codes[name] = compile(trees[name], name, "exec")
+    return codes
 
 
-def is_inert(node: ast.AST) -> bool:
-    """A docstring, or a report of progress."""
-    return isinstance(node, ast.Expr) and ast.unparse(node).startswith(("'", '"', "poll("))
-
-
-def mutants(node: ast.AST, scope: str = "module") -> Iterator[str]:
-    """Puts each mutation into the tree in turn, and describes it while it is there."""
-    if getattr(node, "name", None) in UNTRUSTED or isinstance(node, ast.JoinedStr):
-        return
-    scope = node.name if isinstance(node, ast.FunctionDef) else scope
-    for field, value in ast.iter_fields(node):
-        holder = value if isinstance(value, list) else vars(node)
-        for key in range(len(value)) if isinstance(value, list) else [field]:
-            child = holder[key]
-            if isinstance(child, ast.AST) and field not in ("annotation", "returns"):
-                around = (
-                    child if isinstance(child, ast.stmt) or isinstance(node, ast.stmt) else node
-                )
-                before = first_line(around)
-                for variant in variants(child):
-                    holder[key] = variant
-                    yield f"{scope}: {before} => {first_line(variant if around is child else node)}"
-                holder[key] = child
-                yield from mutants(child, scope)
-
-
-def first_line(node: ast.AST) -> str:
-    return ast.unparse(node).strip().partition("\n")[0]
-
-
-def run_tests(codes: dict[str, CodeType], first: str, tests: list[Callable[[], None]]) -> NoReturn:
+def run_tests(codes: Codes, tests: Tests) -> NoReturn:
     """In the fork. Its exit status is the place of the first test that fails."""
-    place = 0
+    place, suite = 0, tests[0].__module__
     try:
-        if sys.platform == "linux":
+        # OxiDD reserves more addresses than this, so there only the time bounds the memory.
+        if sys.platform == "linux" and suite not in DIAGRAMS:
             resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
         signal.setitimer(signal.ITIMER_PROF, SECONDS)
-        place_of_searches = MODULES.index("cases") + 1
-        names = [*MODULES[:place_of_searches], *SEARCHES, *MODULES[place_of_searches:]]
-        for name in names[names.index(first) :]:
-            exec(codes[name], vars(sys.modules[f"mdcs_solver.{name}"]))
+        for name, code in codes.items():
+            exec(code, vars(sys.modules[f"mdcs_solver.{name}"]))
         for test in tests:
             signal.setitimer(signal.ITIMER_PROF, SECONDS)
+            signal.alarm(PATIENCE if suite in WORKER else 0)
             test()
             place += 1
         place = SURVIVED
@@ -158,44 +105,61 @@ def run_tests(codes: dict[str, CodeType], first: str, tests: list[Callable[[], N
         os._exit(place)
 
 
-def survives(codes: dict[str, CodeType], module: str, tests: list[Callable[[], None]]) -> bool:
+def survives(codes: Codes, tests: Tests) -> bool:
     if not (child := os.fork()):
-        run_tests(codes, module, tests)
+        run_tests(codes, tests)
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     if 0 <= status < len(tests):
         tests.insert(0, tests.pop(status))  # the next mutant is near, and likely to fail it too
     return status == SURVIVED
 
 
+def mutate(module: str, excused: set[str]) -> Counter[str]:
+    suites = [vars(importlib.import_module(name)) for name in SUITES[module]]
+    tests = [test for suite in suites for name, test in suite.items() if name.startswith("test_")]
+    files = (ROOT / "solver" / "mdcs_solver").glob("*.py")
+    trees = {file.stem: ast.parse(file.read_bytes()) for file in files}
+    codes, tally, survivors = affected(module, trees), Counter[str](), set()
+    if not survives(codes, tests):
+        sys.exit(f"The tests of {module}.py fail with no mutation. Mend that first.")
+    for mutant in mutants(trees[module], UNTRUSTED):
+        codes[module] = compile(ast.fix_missing_locations(trees[module]), module, "exec")
+        if not survives(codes, tests):
+            tally["killed"] += 1
+            continue
+        survivors.add(mutant)
+        tally["harmless" if mutant in excused else "unexplained"] += 1
+        if mutant not in excused:
+            print(f"{module}.py survives {mutant}", flush=True)
+    for mutant in sorted(excused - survivors):
+        tally["stale"] += 1
+        print(f"{module}.py needs no excuse for {mutant}", flush=True)
+    return tally
+
+
+def report(subject: str, tally: Counter[str], start: float) -> None:
+    print(
+        f"{subject}: {tally.total() - tally['stale']} mutants in {time.monotonic() - start:.0f} s, "
+        f"{tally['killed']} killed, {tally['harmless']} harmless, "
+        f"{tally['unexplained']} unexplained; {tally['stale']} stale excuses.",
+        flush=True,
+    )
+
+
 def main(chosen: list[str]) -> int:
-    start, tally = time.monotonic(), Counter[str]()
-    suite = {k: v for name in SUITES for k, v in vars(importlib.import_module(name)).items()}
-    tests = [test for name, test in suite.items() if name.startswith("test_")]
     harmless = tomllib.loads(Path(__file__).with_name("harmless_mutants.toml").read_text("utf-8"))
-    folder = ROOT / "solver" / "mdcs_solver"
-    trees = {m: ast.parse((folder / f"{m}.py").read_bytes()) for m in MODULES + SEARCHES}
-    codes = {name: compile(tree, name, "exec") for name, tree in trees.items()}
-    if not survives(codes, MODULES[0], tests):
-        sys.exit("The checker's tests fail with no mutation. Mend that first.")
+    if unknown := {*chosen, *harmless} - SUITES.keys():
+        sys.exit(f"{min(unknown)} is none of the modules, which are {', '.join(SUITES)}.")
+    start, total = time.monotonic(), Counter[str]()
     for module in chosen:
         excused = {each for group in harmless.get(module, []) for each in group["mutants"]}
-        for mutant in mutants(trees[module]):
-            code = compile(ast.fix_missing_locations(trees[module]), module, "exec")
-            if not survives(codes | {module: code}, module, tests):
-                tally["killed"] += 1
-            elif mutant in excused:
-                tally["harmless"] += 1
-            else:
-                tally["unexplained"] += 1
-                print(f"{module}.py survives {mutant}", flush=True)
-    print(
-        f"{tally.total()} mutants in {time.monotonic() - start:.0f} s: {tally['killed']} killed, "
-        f"{tally['harmless']} harmless, {tally['unexplained']} unexplained."
-    )
-    return 1 if tally["unexplained"] else 0
+        began, tally = time.monotonic(), mutate(module, excused)
+        report(f"{module}.py", tally, began)
+        total += tally
+    if len(chosen) > 1:
+        report("In all", total, start)
+    return 1 if total["unexplained"] or total["stale"] else 0
 
 
 if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= set(MODULES):
-        sys.exit(f"The modules are {', '.join(MODULES)}.")
-    sys.exit(main(sys.argv[1:] or MODULES))
+    sys.exit(main(sys.argv[1:] or list(SUITES)))

@@ -5,18 +5,22 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
-from checker_support import FORK, GONE, RIGHT, STORED, edited, forged, link, problem, quiet, refuses
+from checker_support import (
+    FORK,
+    GONE,
+    RIGHT,
+    STORED,
+    edited,
+    forged,
+    group,
+    levels,
+    link,
+    problem,
+    quiet,
+    refuses,
+)
 
 from mdcs_solver import certificate, flows, gadget, instance, judging, schema
-
-
-def levels(*capacities):
-    return [{"capacity": capacity, "probability": None} for capacity in capacities]
-
-
-def group(name, *members):
-    return {"id": name, "members": list(members), "failure_probability": None}
-
 
 # Vertices: s 2, t 3. Arcs: A 0, B 1, the supply 2, the load 3.
 PAIR = problem(
@@ -174,6 +178,7 @@ def test_who_goes_short():
         (6, []),
     ]
     assert judging.outcomes(data | {"demand": "9"}, [["D"], ["F"]], quiet) == [(8, []), (6, [])]
+    assert judging.outcomes(data | {"demand": "10"}, [["F"]], quiet) == [(6, [])]
 
 
 def test_a_mended_flow_is_as_large_as_a_new_one():
@@ -187,6 +192,14 @@ def test_a_mended_flow_is_as_large_as_a_new_one():
         assert lost == router.augment(router.without(failed), 5)[0]
         sizes = [left + used for left, used in zip(room[::2], room[1::2], strict=True)]
         assert (sizes, min(room)) == (router.without(failed)[::2], 0)
+        kept = [5 - lost, lost - 5] + [0] * (network.vertex_count - 2)
+        for arc, amount in zip(network.arcs, room[1::2], strict=True):
+            kept[arc.tail] -= amount
+            kept[arc.head] += amount
+        assert not any(kept)
+        reaching = router.reaching_sink(room)
+        assert instance.SINK in reaching
+        assert not lost or instance.SOURCE not in reaching
 
 
 def test_a_gadget_carries_each_level():
