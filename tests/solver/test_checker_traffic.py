@@ -66,6 +66,8 @@ def test_right_certificates_pass():
     anew = routing({0: [[0, 0], [1, 6], [2, 6]], 2: [[2, 3]]}, parts=3)
     assert kinds(DETOUR, RIGHT, LENGTHS, [DIRECT, anew]) == []
     assert kinds(DETOUR | {"max_order": 1}, RIGHT[:1], [[]], STEPS) == []
+    idle = DETOUR | {"components": [*DETOUR["components"], link("I", "s", "t", "0")]}
+    assert kinds(idle, RIGHT, LENGTHS, STEPS) == []
     folder = STORED.with_name("4") / "certificate"
     result, claim = certificate.recheck(folder, quiet), (folder / "claim.json").read_text()
     assert (result.faults, result.count) == ([], len(json.loads(claim)["cut_sets"]))
@@ -184,6 +186,20 @@ def test_only_a_routing_that_delivers_within_the_capacities_fits():
     assert not fits(DETOUR, {0: [(0, 2), (2, 1)]})
     for parts in 0, -1:
         assert kinds(DETOUR, [], [], [routing({}, parts)]) == ["bad_proof"]
+
+
+def test_a_negative_amount_does_not_go_against_a_one_way_link():
+    """Vertices: t 0, s 1."""
+    data = problem(link("A", "t", "s", "2"), demands={"st": "1"})
+    assert kinds(data, [], [], [routing({1: [[0, -1]]})]) == ["bad_proof"]
+
+
+def test_a_case_is_not_closed_by_a_routing_that_overloads_a_link():
+    """S cannot fail, so its load opens no further case."""
+    steps = [routing({0: [[0, 2]]}), [[0, 2, [1]]]]
+    for spare, faults in ("1", ["bad_proof"]), ("2", []), ("inf", []):
+        parts = link("A", "s", "t", "2"), link("S", "s", "t", spare, can_fail=False)
+        assert kinds(problem(*parts, demands={"st": "2"}), [], [], steps) == faults
 
 
 def test_parts_and_shares():
