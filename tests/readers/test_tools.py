@@ -108,3 +108,59 @@ def test_a_repeated_graphml_attribute(file):
     edge = '<edge source="a" target="b"><data key="cap">1</data><data key="cap">2</data></edge>'
     with pytest.raises(mdcs.InputError, match="not a number"):
         mdcs.read_network(file(f"<graphml><graph>{edge}</graph></graphml>"))
+
+
+AB = "a_node,b_node,direction,capacity_ab,capacity_ba\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "meant", "note"),
+    [
+        (AB + "a,b,0,1,2", {}, "a>b 1, b>a 2", "two arcs .* '1:ab', '1:ba'"),
+        (AB + "a,b,0,1,2", {"capacity": "capacity_ba"}, "a>b 1, b>a 2", "two arcs"),
+        (AB + "a,b,0,1,", {}, "a>b 1, b>a ?", "two arcs"),
+        (AB + "a,b,0,2,2", {}, "a-b 2", "duplex"),
+        (AB + "a,b,1,1,2\nb,c,-1,,4\nc,d,0,0,5", {}, "a>b 1, c>b 4, d>c 5", ""),
+        (AB + "a,b,0,1,2", {"capacity": "capacity_ab", "undirected": True}, "a-b 1", "capacity_ba"),
+        ("u,v,BA_Cap (MW),AB_Cap (MW)\na,b,2,1", {}, "a>b 1, b>a 2", "two arcs"),
+        ("u,v,capacity,reverse_capacity\na,b,1,0", {}, "a>b 1", ""),
+        ("u,v,capacity,reverse_capacity,directed\na,b,1,2,yes", {}, "a>b 1", "line 2: 'reverse_c"),
+        ("u,v,capacity,cost,reverse_cost\na,b,1,2,3", {}, "a-b 1", ""),
+        (
+            "u,v,Capacity (A-B),Capacity (B-A)\na,b,1,2",
+            {"capacity": "Capacity (A-B)"},
+            "a-b 1",
+            "B-A",
+        ),
+    ],
+)
+def test_a_capacity_for_each_direction(file, content, options, meant, note):
+    check(file(content), meant, note, **options)
+
+
+def test_both_arcs_keep_their_links_groups_and_status(file):
+    path = file("u,v,cap_ab,cap_ba,duct,status\na,b,1,2,d,up\nb,c,3,4,d,down")
+    with pytest.warns(UserWarning, match="two arcs|skipped|put back"):
+        network = mdcs.read_network(
+            path, columns={"groups": "duct"}, components=[{"id": "2:ba", "in_service": "yes"}]
+        )
+    assert [link.id for link in network._links] == ["1:ab", "1:ba", "2:ba"]
+    assert network._groups[0].members == ("1:ab", "1:ba")
+
+
+def test_unequal_limits_are_noted_in_each_table(file):
+    head = "bus0,bus1,p_nom,p_min_pu\n"
+    one, two = file(head + "a,b,10,-.5\nb,c,10,-.2", "1.csv"), file(head + "c,d,10,-.1", "2.csv")
+    links, notes = read(one, two)
+    assert links == "a-b 5, b-c 2, c-d 1"
+    assert re.search(
+        r"1.csv, line 2: .* smaller .* 1 more link.\n.*2.csv, line 2: .* smaller", notes
+    )
+
+
+def test_a_dc_line_with_unequal_limits(file):
+    case = (
+        "mpc.bus = [1 1 0; 2 1 0];\nmpc.branch = [1 2 0 0 0 9 0 0 0 0 1];\n"
+        "mpc.dcline = [1 2 1 0 0 0 0 1 1 -3 5];"
+    )
+    check(file(case, "case.m"), "1-2 9, 1-2 3", "line 3: the DC line.* smaller")

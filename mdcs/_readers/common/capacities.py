@@ -9,7 +9,7 @@ from fractions import Fraction
 from mdcs import _units
 from mdcs._errors import InputError, listed, quoted
 from mdcs._model.columnar import distinct
-from mdcs._numbers import EXACT, INFINITY, nearest_decimal, to_amount, to_decimal
+from mdcs._numbers import EXACT, INFINITY, counted, nearest_decimal, to_amount, to_decimal
 from mdcs._readers.common import cells, columns, conventions
 from mdcs._readers.common.conventions import Way
 from mdcs._readers.common.document import ReadOptions
@@ -36,11 +36,18 @@ def capacity_column(table: Table, options: ReadOptions) -> tuple[int | None, str
             name = quoted(table.header[column])
             confirm = "Call it capacity" if table.subject else "Name it with --capacity NAME"
             table.doubt(f"guessed that {name} is the capacity. {confirm} to confirm that.")
+    dismiss_alternatives(table, column, options)
+    return column, ""
+
+
+def dismiss_alternatives(table: Table, column: int | None, options: ReadOptions) -> None:
+    """The capacity in the other direction is no alternative to the one that was taken."""
+    pairs = [found[:2] for found in columns.opposites(table.header) if column in found[:2]]
+    taken = {column}.union(*pairs)
     for other, name in enumerate(table.header):
         is_passed_over = "capacity" in options.columns and columns.could_be_capacity(name)
-        if other != column and (is_passed_over or columns.key(name) in ("rateb", "ratec")):
+        if other not in taken and (is_passed_over or columns.key(name) in ("rateb", "ratec")):
             table.dismiss(other)
-    return column, ""
 
 
 def capacity_key(table: Table, column: int) -> str:
@@ -87,13 +94,14 @@ def link_capacities(table: Table, column: int | None, options: ReadOptions) -> A
 def dispatch_limits(table: Table, capacities: Amounts) -> list[tuple[Way, Decimal | None]]:
     """A PyPSA link carries from `p_min_pu` to `p_max_pu` times its `p_nom`: by default one way."""
     shares = zip(_factors(table, "pminpu", 0), _factors(table, "pmaxpu", 1), strict=True)
-    limits = []
-    for row, ((least, most), capacity) in enumerate(zip(shares, capacities, strict=True)):
-        way, share, is_whole = between(least, most)
-        if not is_whole and not any("p_min_pu" in doubt for doubt in table.account.doubts):
-            table.doubt(f"p_min_pu and p_max_pu {ONE_CAPACITY}", row)
-        limits.append((way, _times(capacity, share)))
-    return limits
+    ranges = [between(least, most) for least, most in shares]
+    if rows := [row for row, (*_, is_whole) in enumerate(ranges) if not is_whole]:
+        more = f" The same goes for {counted(len(rows) - 1, 'more link')}." if rows[1:] else ""
+        table.doubt(f"p_min_pu and p_max_pu {ONE_CAPACITY}{more}", rows[0])
+    return [
+        (way, _times(capacity, share))
+        for (way, share, _), capacity in zip(ranges, capacities, strict=True)
+    ]
 
 
 ONE_CAPACITY = (

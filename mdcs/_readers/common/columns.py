@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from mdcs._readers.common import conventions
@@ -90,6 +90,17 @@ def capacity_candidates(header: Sequence[str]) -> list[int]:
         if best in keys:
             return [index for index, name in enumerate(keys) if name == best]
     return [index for index, name in enumerate(header) if keys[index] and could_be_capacity(name)]
+
+
+def opposites(header: Sequence[str]) -> Iterator[tuple[int, int, str]]:
+    """The columns that say one thing for each direction, and the key of that thing."""
+    places = {"".join(filter(str.isalnum, name.casefold())): at for at, name in enumerate(header)}
+    for name, place in places.items():
+        for there, back in conventions.OPPOSITES:
+            for mark in re.finditer(back, name[:200]):
+                if (twin := name[: mark.start()] + there + name[mark.end() :]) in places:
+                    own = key(header[place])
+                    yield places[twin], place, own[: mark.start()] + own[mark.end() :]
 
 
 def could_be_capacity(name: str) -> bool:

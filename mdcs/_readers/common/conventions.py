@@ -77,6 +77,13 @@ ZERO_IS_UNLIMITED = ("ratea", "rateb", "ratec")
 # What multiplies each capacity: PyPSA's share of the nominal power, and pandapower's derating
 # factor and number of parallel circuits.
 FACTORS = {"snom": "smaxpu", "maxi": "df parallel", "sn": "df parallel"}
+# What marks the two columns of a capacity for each direction. The first pair is AequilibraE's.
+OPPOSITES = [
+    pair.split("/")
+    for pair in """
+    ab/ba az/za ft/tf atob/btoa fromto/tofrom forward/backward forward/reverse fwd/bwd fwd/rev
+    /reverse /backward""".split()  # noqa: SIM905
+]
 # Where no capacity was found, one of these may be it.
 MAYBE_CAPACITY = _words("weight value size width speed linkspeed linklabel label diameter lanes")
 

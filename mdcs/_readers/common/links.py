@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from operator import not_
 
 from mdcs._errors import InputError, quoted
 from mdcs._model.columnar import Columns, Numbered, Repeated
 from mdcs._model.network import Link, Network
 from mdcs._numbers import counted
-from mdcs._readers.common import cells, columns, conventions
+from mdcs._readers.common import cells, columns, conventions, per_direction
 from mdcs._readers.common.capacities import (
     capacity_column,
     capacity_key,
@@ -41,9 +42,13 @@ def network_of(table: Table, options: ReadOptions) -> Network:
     id_column = _id_column(table, options, ends)
     probability = level_column(table, chosen, id_column)
     ids = _ids(table, id_column, has_levels=probability is not None)
-    column, doubt = capacity_column(table, options)
+    pair = per_direction.capacity_pair(table, options) if probability is None else None
+    column, doubt = (pair[0], "") if pair else capacity_column(table, options)
     capacities = link_capacities(table, column, options)
     ways = stated_ways(table, options, tails, heads)
+    backs: per_direction.Backs = {}
+    if pair:
+        capacities, backs = per_direction.with_backs(table, pair, options, capacities, ways, ids)
     if column is not None and capacity_key(table, column) == "pnom" and not any(ways):
         limits = dispatch_limits(table, capacities)
         ways, capacities = [way for way, _ in limits], [capacity for _, capacity in limits]
@@ -71,16 +76,24 @@ def network_of(table: Table, options: ReadOptions) -> Network:
     )
     in_service = _unless_no(service_flags(table, options, ends, ids))
     skipped = [] if all(in_service) else list(links.where(list(map(not_, in_service))))
-    spares = {link.id: link for link in skipped if probability is None}
     kept = (
         links.where(in_service)
         if probability is None
         else merged_rows(table, probability, list(links), list(in_service))
     )
-    for link in skipped:
-        table.account.skipped |= {link.id, f"{table.stem}:{link.id}"}
     members = (name if is_kept else None for name, is_kept in zip(ids, in_service, strict=True))
     groups = column_groups(table, chosen, members)
+    if backs:
+        arcs, idle = (per_direction.arcs_of(each, backs) for each in (kept, skipped))
+        per_direction.report(table, arcs)
+        kept, skipped = (list(chain(*each.values())) for each in (arcs, idle))
+        groups = [
+            group._replace(members=tuple(arc.id for name in group.members for arc in arcs[name]))
+            for group in groups
+        ]
+    spares = {link.id: link for link in skipped if probability is None}
+    for link in skipped:
+        table.account.skipped |= {link.id, f"{table.stem}:{link.id}"}
     for other in columns.capacity_candidates(table.header) if doubt else ():
         table.dismiss(other)  # nothing goes on until the user has chosen
     table.close(conventions.NAMES)
