@@ -80,12 +80,12 @@ def refuses(error, function, *arguments):
     return False
 
 
-def forged(data=FORK, sets=RIGHT, support=SUPPORT, texts=None):
+def forged(data=FORK, sets=RIGHT, support=SUPPORT, texts=None, factored=False):
     """The kinds of fault in a certificate whose formula and proof are made to fit its claim."""
     posed = instance.Instance(data)
     claim = [posed.members(names) for names in sets if names]
     claim = [members for members in claim if members <= set(posed.failing)]
-    stated = completeness.Completeness(posed, claim)
+    stated = completeness.Completeness(posed, claim, factored)
     with sat.solver_for(stated.clauses, with_proof=True) as solver:
         proof = [] if solver.solve() else solver.get_proof()
     with tempfile.TemporaryDirectory() as name:

@@ -27,7 +27,7 @@ from mutate_operators import mutants
 ROOT = Path(__file__).resolve().parent.parent
 sys.path[:0] = [str(ROOT / "solver"), str(ROOT / "tests"), str(ROOT / "tests" / "solver")]
 
-LISTS = ["test_checker", "test_checker_events"]
+LISTS = ["test_checker", "test_checker_events", "test_checker_factoring"]
 CASES, TRAFFIC, DIAGRAMS = ["test_checker_cases"], ["test_checker_traffic"], ["test_symbolic"]
 WORKER = ["test_checker_worker"]
 # The trusted files, each with the suites that bear on it.
@@ -36,6 +36,7 @@ SUITES = {
     "instance": LISTS + CASES + TRAFFIC,
     "formula": LISTS,
     "completeness": LISTS,
+    "factoring": ["test_checker_factoring"],
     "witnesses": LISTS,
     "case": CASES,
     "cases": CASES,

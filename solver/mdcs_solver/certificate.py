@@ -15,8 +15,9 @@ from mdcs_solver.instance import Fault, Instance, Member, Members, Poll, id_of
 from mdcs_solver.traffic import Matrix
 from mdcs_solver.witnesses import Witnesses, formal_faults, unsupported
 
-BY_CASES, FOR_TRAFFIC = 3, 4
-FORMAT_VERSIONS = (1, 2, BY_CASES, FOR_TRAFFIC)  # the second is for a formula with levels or groups
+BY_CASES, FOR_TRAFFIC, FACTORED = 3, 4, 5
+# The second is for a formula with levels or groups.
+FORMAT_VERSIONS = (1, 2, BY_CASES, FOR_TRAFFIC, FACTORED)
 
 
 class UnreadableError(Exception):
@@ -38,8 +39,9 @@ def write(
     formula: Completeness,
     proof: Sequence[str],
 ) -> None:
-    _write_documents(folder, _version(problem), problem, sets, vars(witnesses))
-    (folder / "formula.cnf").write_text(_seal(problem) + formula.dimacs(), "ascii")
+    version = FACTORED if formula.is_factored else _version(problem)
+    _write_documents(folder, version, problem, sets, vars(witnesses))
+    (folder / "formula.cnf").write_text(_seal(problem, version) + formula.dimacs(), "ascii")
     # A solver that meets the conflict while reading the formula logs no empty clause.
     lines = proof if "0" in proof[-1:] else [*proof, "0"]
     (folder / "proof.drat").write_text("\n".join(lines) + "\n", "ascii")
@@ -88,9 +90,10 @@ def recheck(folder: Path, poll: Poll) -> Rechecked:
         claim = list(map(instance.members, schema.check_claim(claim_data, instance.index)))
     except ValueError as error:
         raise UnreadableError(str(error)) from None
-    if versions not in ({_version(problem)}, {BY_CASES}):
+    if versions not in ({_version(problem)}, {BY_CASES}, {FACTORED}):
         raise UnreadableError(
-            f"the files of this problem must all have version {_version(problem)}, or {BY_CASES}"
+            f"the files of this problem must all have version {_version(problem)}, "
+            f"{BY_CASES} or {FACTORED}"
         )
 
     faults = [fault for _, fault in formal_faults(instance, claim)]
@@ -98,7 +101,10 @@ def recheck(folder: Path, poll: Poll) -> Rechecked:
         faults = faults or _case_faults(witness_data, _digest(problem), instance, claim, poll)
         return Rechecked(problem, len(claim), faults)
     faults += _witness_faults(witness_data, instance, claim, poll)
-    faults = faults or _proof_faults(folder, _seal(problem), Completeness(instance, claim), poll)
+    if not faults:
+        (version,) = versions
+        formula = Completeness(instance, claim, version == FACTORED)
+        faults = _proof_faults(folder, _seal(problem, version), formula, poll)
     return Rechecked(problem, len(claim), faults)
 
 
@@ -127,9 +133,9 @@ def _version(problem: Mapping[str, Any]) -> int:
     return 2 if "groups" in problem or any("levels" in c for c in problem["components"]) else 1
 
 
-def _seal(problem: Mapping[str, Any]) -> str:
+def _seal(problem: Mapping[str, Any], version: int) -> str:
     """A comment for the formula, so that even a change which leaves the claim true is noticed."""
-    return f"c problem {_digest(problem)}\n" if _version(problem) == 2 else ""
+    return f"c problem {_digest(problem)}\n" if version > 1 else ""
 
 
 def _digest(problem: Mapping[str, Any]) -> str:
@@ -191,6 +197,6 @@ def _document(path: Path) -> dict[str, Any]:
     version = content.get("format_version")
     if type(version) is not int or version not in FORMAT_VERSIONS:
         raise UnreadableError(
-            f"{path.name} has format version {version!r}, and this mdcs reads 1 to 4"
+            f"{path.name} has format version {version!r}, and this mdcs reads 1 to 5"
         )
     return content

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import pairwise, product
 
+from mdcs_solver.factoring import add_factored, nearest_first
 from mdcs_solver.formula import Formula
 from mdcs_solver.instance import SINK, SOURCE, Instance, Members
 
@@ -15,8 +16,11 @@ class Completeness(Formula):
     The variable of a level says that the component stands at that level or below.
     """
 
-    def __init__(self, instance: Instance, claim: Iterable[Members]) -> None:
+    def __init__(
+        self, instance: Instance, claim: Iterable[Members], factored: bool = False
+    ) -> None:
         super().__init__()
+        self.is_factored = factored
         on_source_side = [self.variable() for _ in range(instance.vertex_count)]
         self.failed = {event: self.variable() for event in instance.failing}
         self.clauses += [[on_source_side[SOURCE]], [-on_source_side[SINK]]]
@@ -53,7 +57,12 @@ class Completeness(Formula):
         self.at_most(terms, instance.demand - 1)
         if instance.max_order is not None:
             self.at_most(counted, instance.max_order)
-        self.clauses += [self.excluding(members) for members in claim]
+        if factored:
+            place = nearest_first(instance).__getitem__
+            rows = (sorted(members, key=place) for members in claim)
+            add_factored(self, (tuple(-self.failed[event] for event in row) for row in rows))
+        else:
+            self.clauses += [self.excluding(members) for members in claim]
 
     def excluding(self, members: Members) -> list[int]:
         return [-self.failed[event] for event in sorted(members)]

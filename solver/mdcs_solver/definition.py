@@ -22,6 +22,7 @@ from mdcs_solver.splitting import Splitter, Supporter
 from mdcs_solver.witnesses import Witnesses, formal_faults, unsupported
 
 MOST_MISSING = 20
+_MANY_SETS = 5000  # fewer gain little by factoring, and keep a format that release 1.0 reads
 _POOL_SIZE = 1 << 15  # a look-up costs time in proportion, so older flows are forgotten
 
 
@@ -40,7 +41,7 @@ def judge(
     faults, sound = _sifted(instance, claim, finder.support, poll)
     faults += unsupported(instance, sound, finder.witnesses, poll)
 
-    formula, proof = Completeness(instance, sound), None
+    formula, proof = Completeness(instance, sound, len(sound) > _MANY_SETS), None
     with sat.solver_for(formula.clauses, with_proof) as solver:
         for _ in range(MOST_MISSING):
             true = sat.model(solver, poll, "proving that no set is missing")

@@ -37,6 +37,7 @@ def test_results(version, sets, demand):
         ("2/certificate-levels", 4),
         ("3/certificate", 9),
         ("4/certificate", 8),
+        ("5/certificate", 9),
     ],
 )
 def test_certificates(name, count):

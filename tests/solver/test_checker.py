@@ -326,8 +326,9 @@ def test_a_certificate_needs_both_oracles_and_holds_a_whole_proof():
         assert not any(Path(name).iterdir())
         judging.judge(data, sets, "definition", Path(name), quiet)
         assert not certificate.recheck(Path(name), quiet).faults
+        stated = completeness.Completeness(instance.Instance(data), [])
         for proof in [], ["1 0"], ["1 0", "0"], ["0"], ["0", "1 0"]:
-            certificate.write(Path(name), data, [], witnesses.Witnesses(), formula.Formula(), proof)
+            certificate.write(Path(name), data, [], witnesses.Witnesses(), stated, proof)
             lines = (Path(name) / "proof.drat").read_text().splitlines()
             assert lines == (proof if proof[-1:] == ["0"] else [*proof, "0"])
 

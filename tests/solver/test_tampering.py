@@ -67,7 +67,7 @@ def test_every_field(folder, name, monkeypatch):
     # A forger would renew the digest, so nothing may rest on it.
     formula = folder / "formula.cnf"
     formula.write_text(re.sub(r"^c .*\n", "", formula.read_text()))
-    monkeypatch.setattr(certificate, "_seal", lambda _: "")
+    monkeypatch.setattr(certificate, "_seal", lambda *_: "")
     rng, file = random.Random(name), folder / f"{name}.json"
     original = json.loads(file.read_text())
     everything = list(fields(original))
