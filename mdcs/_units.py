@@ -18,13 +18,14 @@ class FlowUnit(NamedTuple):
 
 _GALLON, _CUBIC_FOOT = Fraction("3.785411784"), Fraction("28.316846592")  # in litres
 _DAY = 86_400
+_BITS_A_SECOND = ("bps", "b/s", "bit", "bits", "bits/s", "bitps", "bitpersec")
 # For each quantity: a symbol, its size, and its other spellings.
 _FLOWS: dict[str, list[tuple[str, Fraction | int, str]]] = {
     "data rate": [
         (
             f"{prefix}bit/s",
             1000**power,
-            " ".join(prefix + rest for rest in ("bps", "b/s", "bit", "bits", "bits/s", "bitps")),
+            " ".join(prefix + rest for rest in _BITS_A_SECOND),
         )
         for power, prefix in enumerate(["", "k", "M", "G", "T"])
     ],

@@ -23,6 +23,7 @@ from mdcs._model.columnar import no_collections
 from mdcs._model.network import Network
 from mdcs._model.posing import connect, require_one_kind, with_demand
 from mdcs._model.problem import Demand, Problem, no_traffic, notes_of
+from mdcs._readers.common.document import split_sheet
 from mdcs._readers.detection import FORMATS
 from mdcs._readers.reading import read_network
 
@@ -72,6 +73,8 @@ class Question:
         require_one_kind(self.traffic is not None, has_flow, self.duplex, self.skip_failed_ends)
         if self.traffic is not None and not takes_traffic:
             raise no_traffic()
+        if self.traffic is None and "demand" in _columns(self.column):
+            raise InputError("--column demand=NAME is for the table of --traffic. Leave it out.")
         with no_collections():
             network = self._read()
             gc.freeze()  # it holds no cycles, and need not be scanned
@@ -345,7 +348,7 @@ def spare_inputs() -> None:
         *map(given.get, ("components", "terminals", "traffic", "options", *others)),
     ]
     for output in filter(None, map(given.get, ("output", "junit", "hardened"))):
-        if any(path and _is_same_file(path, output) for path in inputs):
+        if any(path and _is_same_file(str(split_sheet(path)[0]), output) for path in inputs):
             raise InputError(
                 f"{output} is also an input, and would be lost. Write to another file."
             )

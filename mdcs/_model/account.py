@@ -21,12 +21,23 @@ class Account:
     doubts: list[str] = field(default_factory=list)  # what could change the answer
     remarks: list[str] = field(default_factory=list)  # what was done, and is not in doubt
     skipped: set[str] = field(default_factory=set)  # the ids of what is out of service
+    sheets: set[tuple[str, str]] = field(default_factory=set)  # those read, each with its file
+    # For a traffic matrix, which is read later: the column chosen, and the nodes of each zone.
+    demand_column: str | None = None
+    zones: dict[str, list[str]] = field(default_factory=dict)
 
     def use(self, role: str, name: str) -> None:
         _enter(self.used, role, name)
 
     def pass_over(self, source: str, name: str, is_harmless: bool) -> None:
         _enter(self.harmless if is_harmless else self.not_understood, source, name)
+
+    def take_sheet(self, source: str, name: str) -> None:
+        """An earlier reading of its workbook may have passed over it."""
+        self.sheets.add((source, name))
+        for lists in self.harmless, self.not_understood:
+            if left := [other for other in lists.pop(source, ()) if other != f"sheet {name}"]:
+                lists[source] = left
 
     @property
     def unit(self) -> str | None:

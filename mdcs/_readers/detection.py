@@ -34,6 +34,10 @@ FORMATS = (*_TABLES, *_GRAPHS)
 _SNIFFED = 1 << 16
 
 
+class NoHeaderError(InputError):
+    pass
+
+
 def read_document(
     document: Document, options: ReadOptions, format: str | None
 ) -> list[Network] | list[Table]:
@@ -80,9 +84,11 @@ def read_table(document: Document, options: ReadOptions, is_header: HeaderTest, 
     format = "xlsx" if detect(document) == "xlsx" else "csv"
     tables = _tables(document, ReadOptions(decimal_mark=options.decimal_mark), format, is_header)
     if not tables:
-        raise document.error(1, f"no header was found. Begin the table with one such as {form}.")
+        advice = f"Begin the table with one such as {form}."
+        raise NoHeaderError(f"{document.name}, line 1: no header was found. {advice}")
     if len(tables) > 1:
-        raise document.error(None, "several sheets could be meant. Save the one as its own file.")
+        example = f"{document.name}#{tables[0].stem}"
+        raise document.error(None, f"several sheets could be meant. Choose one, as in {example}.")
     return tables[0]
 
 

@@ -80,7 +80,8 @@ def read_network(
         For an EPANET file: a pipe carries its bore times this many metres a second.
     columns
         The column for each other role, such as ``{"from": "Site A", "to": "Site B"}``, or
-        ``{"groups": "srlg"}`` for shared risks that the network's own file states.
+        ``{"groups": "srlg"}`` for shared risks that the network's own file states. The role
+        ``demand`` is for the table of traffic that is given later.
     sheets
         The sheets of a workbook to read; by default all that hold links.
     format, encoding, decimal_mark
@@ -125,7 +126,7 @@ def read_network(
     speed = None if velocity is None else to_positive(velocity, "The velocity in m/s")
     is_one_of_several = len(files) > 1 or components is not None
     options = replace(options, velocity=speed, is_one_of_several=is_one_of_several)
-    account = Account()
+    account = Account(demand_column=chosen.pop("demand", None))
     with no_collections():
         stems, parts = _parts(files, options, format, account, components is not None)
         if speed and "epanet" not in account.formats:

@@ -8,36 +8,34 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from mdcs._errors import InputError, quoted
+from mdcs._errors import InputError, listed, quoted
 from mdcs._files import FilePath
 from mdcs._model.network import Network
 from mdcs._model.problem import Demand
 from mdcs._model.terminals import NodeFinder
 from mdcs._numbers import EXACT, Number, counted, spelled, to_amount, total
-from mdcs._readers.common import cells, columns, xml_tree
+from mdcs._readers.common import cells, columns, conventions, xml_tree
 from mdcs._readers.common.capacities import flow_amounts
 from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.common.table import Table
-from mdcs._readers.detection import detect, read_table
-from mdcs._readers.formats import data_frame
+from mdcs._readers.detection import NoHeaderError, detect, read_table
+from mdcs._readers.formats import data_frame, sndlib
 from mdcs._readers.formats.data_frame import DataFrame
 from mdcs._text import from_csv_cell
+from mdcs._units import flow_unit
 
-TrafficSpec = FilePath | DataFrame | list[dict[str, Any]] | Mapping[tuple[Any, Any], Number]
+_Rows = list[dict[str, Any]] | Sequence[tuple[Any, Any, Number]]
+TrafficSpec = FilePath | DataFrame | _Rows | Mapping[tuple[Any, Any], Number]
 
 FORM = "from,to,demand"
-_ROLES = {
-    "from": "from source origin src o ozoneid fromzone",
-    "to": "to target destination dst dest sink d dzoneid tozone",
-    "demand": "demand demands demandvalue traffic trips volume load flow amount value bandwidth",
-}
-_LABELS = "id name demandid"
+_ROLES = conventions.TRAFFIC
 _TOTAL_TOLERANCE = Decimal("1e-4")  # a trips file's own total is rounded
 _Entry = tuple[str, Hashable, Hashable, Decimal]  # where it stands, its two ends and its amount
 
@@ -51,6 +49,8 @@ def read_traffic(
     ends = _Ends(finder, network)
     if isinstance(source, Mapping):
         name, entries = "The traffic", [_entry(pair, amount) for pair, amount in source.items()]
+    elif isinstance(source, list | tuple) and not any(isinstance(r, Mapping) for r in source):
+        name, entries = "The traffic", list(map(_listed_entry, source))
     else:
         table = _table(source, network, ReadOptions(encoding=encoding, decimal_mark=mark), ends)
         name, entries = table.source, _entries(table)
@@ -71,6 +71,11 @@ class _Ends:
     def knows(self, text: str) -> bool:
         return text in self._names or self._finder.knows(text)
 
+    def heads_a_matrix(self, row: Sequence[str]) -> bool:
+        """A matrix has nodes over all its columns but the first."""
+        names = [name for name in row[1:] if name]
+        return 2 * sum(map(self.knows, names)) > len(names) > 1 and not self.knows(row[0])
+
     def find(self, wanted: Hashable) -> str:
         if wanted not in self._found:
             plain = wanted
@@ -85,6 +90,12 @@ def _entry(pair: Any, amount: Number) -> _Entry:
     if not isinstance(pair, tuple) or len(pair) != 2:
         raise InputError(f"The traffic has the key {pair!r}. Give each demand as (from, to).")
     return f"The traffic {pair!r}", pair[0], pair[1], to_amount(amount, f"The demand {pair!r}")
+
+
+def _listed_entry(row: Any) -> _Entry:
+    if not isinstance(row, list | tuple) or len(row) != 3:
+        raise InputError(f"The traffic has the row {row!r}. Give each as (from, to, demand).")
+    return _entry((row[0], row[1]), row[2])
 
 
 def _merged(entries: Sequence[_Entry], ends: _Ends, network: Network) -> list[Demand]:
@@ -131,30 +142,63 @@ def _table(source: object, network: Network, options: ReadOptions, ends: _Ends) 
             return _sndlib(document) if format == "sndlib" else _trips(document)
         if format not in ("csv", "xlsx"):
             raise document.error(None, f"a {format} file holds no demands. Give a table {FORM}.")
-        table = read_table(document, options, is_header, FORM)
-    return table if _columns(table.header) else _unfolded(table)
+        table = _in_file(document, options, ends)
+    is_matrix = ends.heads_a_matrix(table.header) and not _has_demands(table.header, None)
+    return _unfolded(table) if is_matrix else table
+
+
+def _in_file(document: Document, options: ReadOptions, ends: _Ends) -> Table:
+    """Best a table with a column of demands, and not a sheet that has been read as links."""
+    taken = {name for file, name in document.account.sheets if file == document.name}
+    is_sure = partial(_is_sure_header, ends, document.account.demand_column)
+    with suppress(NoHeaderError):
+        table = read_table(document, options, is_sure, FORM)
+        if table.stem not in taken:
+            return table
+        if len(taken) > 1 and not columns.capacity_candidates(table.header):
+            raise InputError(
+                f"{table.source}: it was also read as links. Name the network's sheets with "
+                "--sheet NAME."
+            )
+    return read_table(document, options, partial(_is_header, ends), FORM)
 
 
 def _with_row_names(frame: Any) -> Any:
     """A square DataFrame has the sources in its index."""
     is_square = set(map(str, frame.index)) == set(map(str, frame.columns))
-    return frame.rename_axis(index="from", columns=None) if is_square else frame
+    return frame.rename_axis(index=frame.index.name or "from", columns=None) if is_square else frame
 
 
-def _columns(header: Sequence[str]) -> tuple[int, int, int] | None:
+def _end_columns(header: Sequence[str]) -> tuple[int, int] | None:
     tail, head = columns.ends(header, {}) or (
         columns.usual(header, _ROLES["from"]),
         columns.usual(header, _ROLES["to"]),
     )
-    amount = columns.usual(header, _ROLES["demand"])
-    return None if tail is None or head is None or amount is None else (tail, head, amount)
+    return None if tail is None or head is None else (tail, head)
+
+
+def _demand_column(header: Sequence[str], chosen: str | None) -> int | None:
+    if chosen is not None:
+        return columns.named(header, chosen)
+    units = [column for column, name in enumerate(header) if _is_a_unit(name)]
+    usual = columns.usual(header, _ROLES["demand"])
+    return units[0] if usual is None and len(units) == 1 else usual
+
+
+def _is_a_unit(text: str) -> bool:
+    return len(text) > 1 and bool(flow_unit(text))  # a lone A is an end, not an ampere
+
+
+def _has_demands(header: Sequence[str], chosen: str | None) -> bool:
+    return bool(_end_columns(header)) and _demand_column(header, chosen) is not None
 
 
 def _is_header(ends: _Ends, row: Sequence[str]) -> bool:
-    """A matrix has nodes over all its columns but the first."""
-    names = [name for name in row[1:] if name]
-    is_matrix = 2 * sum(map(ends.knows, names)) > len(names) > 1 and not ends.knows(row[0])
-    return is_matrix or _columns(row) is not None
+    return ends.heads_a_matrix(row) or bool(_end_columns(row))
+
+
+def _is_sure_header(ends: _Ends, chosen: str | None, row: Sequence[str]) -> bool:
+    return ends.heads_a_matrix(row) or _has_demands(row, chosen)
 
 
 def _unfolded(matrix: Table) -> Table:
@@ -173,10 +217,12 @@ def _unfolded(matrix: Table) -> Table:
         if cell not in cells.BLANKS or cell == cells.NOT_AVAILABLE
     ]
     matrix.remark("read as a matrix, from its rows to its columns")
-    unit = columns.unit(matrix.header[0])
+    corner = matrix.header[0]
+    words = (corner, *re.split(r"[\s,:;()\[\]]+", corner))
+    unit = next(filter(_is_a_unit, words), columns.unit(corner))
     return replace(
         matrix,
-        header=["from", "to", f"demand ({unit})" if unit else "demand"],
+        header=["from", "to", columns.headed("demand", unit)],
         rows=[row for _, row in filled],
         lines=[line for line, _ in filled],
         used={},
@@ -186,11 +232,11 @@ def _unfolded(matrix: Table) -> Table:
 
 def _entries(table: Table) -> list[_Entry]:
     table.subject = "traffic"
-    found = _columns(table.header)
-    assert found
-    sources, sinks = table.filled_names(found[0], "from"), table.filled_names(found[1], "to")
-    amounts = flow_amounts(table, found[2], "demand", {})
-    if (label := columns.usual(table.header, _LABELS)) is not None:
+    ends = _end_columns(table.header)
+    assert ends
+    sources, sinks = map(partial(_nodes_under, table), ends, ("from", "to"))
+    amounts = flow_amounts(table, _demands_in(table, ends), "demand", {})
+    if (label := columns.usual(table.header, conventions.TRAFFIC_LABELS)) is not None:
         table.dismiss(label)
     table.close(_ROLES)
     entries: list[_Entry] = []
@@ -201,9 +247,51 @@ def _entries(table: Table) -> list[_Entry]:
     return entries
 
 
-def _as_table(document: Document, rows: Sequence[tuple[int, list[str]]]) -> Table:
+def _demands_in(table: Table, ends: tuple[int, int]) -> int:
+    header, chosen = table.header, table.account.demand_column
+    others = [column for column in range(len(header)) if column not in ends]
+    column = table.find("demand", {"demand": chosen}) if chosen else _demand_column(header, None)
+    if column not in others:
+        names = listed(filter(None, (header[other] for other in others)))
+        advice = f"It could be {names}. Name it with --column demand=NAME."
+        raise InputError(
+            f"{table.source}: no column is known to hold the demand. "
+            + (advice if names else "Add one called demand.")
+        )
+    # The user has chosen among the columns of amounts, such as one for each hour.
+    alarming = conventions.ALARMING_WORDS.difference(_ROLES["demand"].split())
+    for other in others if chosen else ():
+        is_amount = all(map(cells.is_number, table.spellings(other)))
+        if other != column and is_amount and not columns.words(header[other]) & alarming:
+            table.dismiss(other)
+    if _is_a_unit(header[column]):
+        header[column] = columns.headed("demand", header[column])
+    return column
+
+
+def _nodes_under(table: Table, column: int, role: str) -> list[str]:
+    names, zones = table.filled_names(column, role), table.account.zones
+    if columns.key(table.header[column]) not in conventions.ZONE_ENDS:
+        return names
+    if not zones:
+        table.doubt(
+            "its zones are taken as node ids. If they differ, give a table node_id,zone_id with "
+            "--nodes FILE."
+        )
+        return names
+    found = [zones.get(name.removesuffix(".0"), []) for name in names]
+    for row in (row for row, nodes in enumerate(found) if len(nodes) != 1):
+        count = counted(len(found[row]), "node") if found[row] else "no node"
+        raise InputError(
+            f"{table.where(row)}: the zone {quoted(names[row])} has {count}. In the table of "
+            "nodes, give that zone_id to the one where its traffic starts and ends."
+        )
+    return [nodes[0] for nodes in found]
+
+
+def _as_table(document: Document, rows: Sequence[tuple[int, list[str]]], unit: str = "") -> Table:
     lines, content = [line for line, _ in rows], [row for _, row in rows]
-    header = FORM.split(",")
+    header = ["from", "to", columns.headed("demand", unit)]
     return Table(
         document.name, document.stem, document.account, header, content, lines, "line", "."
     )
@@ -250,7 +338,7 @@ def _sndlib(document: Document) -> Table:
         )
     harmless = document.account.harmless.get(document.name, [])
     harmless[:] = [name for name in harmless if not name.startswith("demands")]
-    return _as_table(document, rows)
+    return _as_table(document, rows, sndlib.unit_of(document))
 
 
 def _trips(document: Document) -> Table:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from mdcs._readers.common import conventions
 from mdcs._readers.common.conventions import NAMES
 
-ROLES = ("from", "to", *NAMES, "probability", "groups")
+ROLES = ("from", "to", *NAMES, "probability", "groups", "demand")
 _NEAR = 0.8  # difflib's ratio: two letters swapped in six
 _SUFFIXES = (
     "h hr hrs hours days yr years minutes km m mi ft miles [kmg]w [km]va ka [kmgt]?bps [kmgt]bits? "
@@ -44,6 +44,10 @@ def key(name: str) -> str:
 
 def unit(name: str) -> str:
     return _parts(name)[1]
+
+
+def headed(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
 
 
 def words(name: str) -> set[str]:

@@ -60,6 +60,24 @@ NAMING = _words("id ids name names no number group list shared cable risk")
 # Without a unit such as "per year", these could be counts or times of any kind.
 NEED_A_UNIT = _words("failures outages outage faults downtime sn maxi")
 
+# A table of demands.
+TRAFFIC = {
+    "from": "from source origin src o ozoneid fromzone",
+    "to": "to target destination dst dest sink d dzoneid tozone",
+    "demand": "demand demands demandvalue traffic trips volume load flow amount value bandwidth "
+    "aadt adt",
+}
+TRAFFIC_LABELS = "id name demandid"
+# GMNS has demands between zones, and its table of nodes says where each zone is.
+ZONE_ENDS, NODE_ZONES = _words("ozoneid dzoneid"), "zoneid"
+
+# A table of options.
+COSTS = "cost price capex"
+COST_WORDS = _words(f"{COSTS} costs opex")
+OPTION_LENGTHS = "length distance"
+# A cost per one of these is that of the whole row.
+WHOLE_OPTION = _words("link line option row item piece upgrade and per")
+
 # Capacities.
 CAPACITY_WORDS = _words("capacity capacities rating ratings")
 # A name with one of these, or in one of these units, is not what a link can carry.
@@ -70,6 +88,7 @@ OTHER_THAN_CAPACITY = _words("""
     inspection priority score""")
 # PyPSA, MATPOWER and the Internet Topology Zoo fix these units.
 IMPLIED_UNITS = {"snom": "MVA", "pnom": "MW", "linkspeedraw": "bit/s"}
+IMPLIED_UNITS |= dict.fromkeys(["aadt", "adt"], "veh/d")  # average daily traffic
 # PyPSA's optimised sizes stand in for the nominal ones.
 SAME_AS = {"snomopt": "snom", "pnomopt": "pnom"}
 # MATPOWER's ratings, also in ANDES and PowerModels. The first is the one for normal operation.

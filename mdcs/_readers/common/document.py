@@ -60,10 +60,17 @@ def json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return content
 
 
+def split_sheet(path: FilePath) -> tuple[FilePath, str]:
+    """`book.xlsx#Peak` names one sheet of a workbook."""
+    named = re.fullmatch(r"(.+?\.xls[xm])#(.+)", os.fspath(path), re.IGNORECASE)
+    return (named[1], named[2]) if named and not os.path.exists(path) else (path, "")
+
+
 class Document:
     def __init__(
         self, path: FilePath, account: Account, encoding: str | None = None, most: int = MAX_BYTES
     ) -> None:
+        path, self.sheet = split_sheet(path)
         self.name = "standard input" if path == "-" else os.fspath(path)
         self.stem = "stdin" if path == "-" else Path(path).stem.encode(errors="replace").decode()
         self.suffix = Path(path).suffix.lower()

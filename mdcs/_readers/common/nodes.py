@@ -9,7 +9,7 @@ from mdcs._errors import InputError
 from mdcs._model.network import NODE_PREFIX, Group, Network, Node
 from mdcs._model.terminals import NodeFinder
 from mdcs._numbers import to_decimal
-from mdcs._readers.common import columns, conventions
+from mdcs._readers.common import cells, columns, conventions
 from mdcs._readers.common.capacities import capacity_column, flow_amounts
 from mdcs._readers.common.document import ReadOptions
 from mdcs._readers.common.groups import column_groups, merged
@@ -78,6 +78,10 @@ def apply_node_table(network: Network, table: Table, chosen: Mapping[str, str]) 
         can_fail = node.can_fail is not False
         network._nodes[name] = network._nodes[name]._replace(can_fail=can_fail, **stated)
     table.require_distinct(names)
+    if (zones := columns.usual(table.header, conventions.NODE_ZONES)) is not None:
+        for name, zone in zip(names, table.under(zones), strict=True):
+            if zone not in cells.BLANKS:  # which make pandas write 7 as 7.0
+                table.account.zones.setdefault(zone.removesuffix(".0"), []).append(name)
     network._groups = merged([*network._groups, *close_nodes(table, chosen, names)])
     table.account.doubts += finder.notes
     if table.used.keys() <= {"id", "label", "x", "y"} and "x" in table.used:

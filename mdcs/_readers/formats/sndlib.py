@@ -7,21 +7,33 @@ import re
 from mdcs._errors import quoted
 from mdcs._model.network import Network
 from mdcs._readers.common import xml_tree
+from mdcs._readers.common.columns import headed
 from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.common.records import Graph
+from mdcs._units import symbol
 
 _ZERO = re.compile(r"[+-]?0*(\.0*)?([eE][+-]?\d+)?")
 
 
 def read(document: Document, options: ReadOptions) -> Network:
     graph = _xml(document) if document.text.lstrip().startswith("<") else _native(document)
+    unit = unit_of(document)
     for _, edge in graph.edges:
-        if _ZERO.fullmatch(edge["capacity"]):
-            edge["capacity"] = ""
+        capacity = edge.pop("capacity")
+        edge[headed("capacity", unit)] = "" if _ZERO.fullmatch(capacity) else capacity
     network = graph.network(document, options)
+    document.account.stated_unit = document.account.stated_unit or unit  # if nothing is installed
     for name in "demands and their paths", "modules that could be installed", "costs":
         document.account.pass_over(document.name, name, is_harmless=True)
     return network
+
+
+def unit_of(document: Document) -> str:
+    """Of all its capacities, modules and demands. Empty if it states none."""
+    if document.text.lstrip().startswith("<"):
+        return symbol(xml_tree.parse(document).text_at("meta", "unit"))
+    stated = re.search(r"^[ \t]*unit[ \t]*=[ \t]*([^\s#()]*)", document.text, re.MULTILINE)
+    return symbol(stated[1]) if stated else ""
 
 
 def _native(document: Document) -> Graph:

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -34,6 +35,7 @@ _LITERAL = re.compile(r'"([^"]*)"|\\(.)')  # in a number format
 
 def tables(document: Document, options: ReadOptions, is_header: HeaderTest) -> list[Table]:
     """The tables of the sheets asked for, or of all the visible sheets that have one."""
+    options = replace(options, sheets=[document.sheet]) if document.sheet else options
     try:
         with warnings.catch_warnings(), zipfile.ZipFile(io.BytesIO(document.data)) as archive:
             warnings.simplefilter("ignore")  # about styles and extensions, which play no part
@@ -84,10 +86,17 @@ def _tables(
             found.append(table)
         elif options.sheets:
             return []
+    # One workbook may hold the links and other tables, and is then read once for each.
+    taken = {name for file, name in account.sheets if file == document.name}
+    if not options.sheets:
+        found = [table for table in found if table.stem not in taken] or found
     used = [table.stem for table in found]
-    for name in (name for name in sheets if name not in used):
-        is_harmless = bool(options.sheets) or _is_harmless(sheets[name])
-        account.pass_over(document.name, f"sheet {name}", is_harmless)
+    for name in sheets:
+        if name in used:
+            account.take_sheet(document.name, name)
+        elif not taken:
+            is_harmless = bool(options.sheets) or _is_harmless(sheets[name])
+            account.pass_over(document.name, f"sheet {name}", is_harmless)
     if len(found) > 1 and not options.sheets:
         account.doubts.append(
             f"{document.name}: joined the sheets {listed(used)}. Choose with --sheet NAME."
