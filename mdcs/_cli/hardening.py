@@ -85,6 +85,7 @@ def harden(
                 else connect(each, source, sink, assumptions)
             ),
             question.demand,
+            assumptions.load_factor,
             options,
             settings,
             console.doubts,
@@ -97,6 +98,8 @@ def harden(
             from mdcs._report.writing import plan_page
 
             console.emit(plan_page(plan), output)
+            if output:
+                console.notice(f"The report is in {output}.")
         else:
             console.emit_result(format, output, plan.to_dict(), f"{plan}\n", plan.purchases)
         console.require_verified(plan.to_dict()["verified"])

@@ -21,9 +21,15 @@ Pose = Callable[[Network], Problem]  # asks the user's question, even if the dem
 
 
 class Catalogue:
-    def __init__(self, network: Network, pose: Pose, options: Iterable[Option] | None) -> None:
-        """Without options, protecting anything that can fail costs 1."""
-        self.network, self.pose = network, pose
+    def __init__(
+        self,
+        network: Network,
+        pose: Pose,
+        options: Iterable[Option] | None,
+        scale: Decimal = Decimal(1),
+    ) -> None:
+        """Without options, protecting anything that can fail costs 1. `pose` applies the scale."""
+        self.network, self.pose, self.scale = network, pose, scale
         self.problem = pose(network)
         system = system_of(self.problem)
         before = {part.id: part.capacity for part in system.components}

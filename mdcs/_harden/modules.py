@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 from mdcs._errors import quoted, suggestion
 from mdcs._harden.options import UPGRADE, Option, to_cost
 from mdcs._model.system import System
-from mdcs._numbers import EXACT, tidy, to_amount
+from mdcs._numbers import EXACT, tidy
 from mdcs._readers.common import xml_tree
+from mdcs._readers.common.capacities import flow_amounts
+from mdcs._readers.common.columns import headed
 from mdcs._readers.common.document import Document
+from mdcs._readers.common.table import from_records
+from mdcs._readers.formats.sndlib import unit_of
 
 
 class _Offer(NamedTuple):
@@ -24,15 +29,18 @@ class _Offer(NamedTuple):
 def module_options(document: Document, system: System) -> list[Option]:
     capacities = {part.id: part.capacity for part in system.components}
     is_xml = document.text.lstrip().startswith("<")
-    options = []
-    for line, link, setup_cost, modules in _xml(document) if is_xml else _native(document):
+    offers = list(_xml(document) if is_xml else _native(document))
+    sizes, options = iter(_sizes(document, offers)), []
+    for line, link, setup_cost, modules in offers:
         if link not in capacities:
             advice = suggestion(link, capacities)
             raise document.error(line, f"{quoted(link)} is not a link of the network. {advice}")
         origin, now = f"{document.name}, line {line}", capacities[link]
         setup = to_cost(setup_cost, f"{origin}: the setup cost")
-        for added, price in modules:
-            capacity = EXACT.add(now, to_amount(added, f"{origin}: the module's capacity"))
+        for _, price in modules:
+            if (added := next(sizes)) is None:
+                raise document.error(line, "a module's capacity is missing. Fill it in.")
+            capacity = EXACT.add(now, added)
             cost = EXACT.add(to_cost(price, f"{origin}: the module's cost"), 0 if now else setup)
             options.append(Option(UPGRADE, link, tidy(cost), tidy(capacity), origin=origin))
     if not options:
@@ -42,6 +50,15 @@ def module_options(document: Document, system: System) -> list[Option]:
         "has no capacity yet, and routing costs do not count."
     )
     return options
+
+
+def _sizes(document: Document, offers: list[_Offer]) -> list[Decimal | None]:
+    """Of all the modules, in the network's unit."""
+    heading = headed("capacity", unit_of(document))
+    records = [(offer.line, {heading: size}) for offer in offers for size, _ in offer.modules]
+    table = from_records(document.name, document.stem, document.account, records)
+    table.subject = "option"
+    return flow_amounts(table, 0 if records else None, "module's capacity", {})
 
 
 def _native(document: Document) -> Iterator[_Offer]:

@@ -23,6 +23,7 @@ class Option(NamedTuple):
     capacity: Decimal | None = None  # afterwards
     link: Link | None = None  # to be built
     origin: str = ""  # the file and line, for messages
+    groups: tuple[str, ...] = ()  # the ids of those that a new link joins
 
 
 def to_cost(value: object, what: str) -> Decimal:
@@ -40,13 +41,18 @@ def hardened(network: Network, bought: Iterable[Option]) -> Network:
     """
     bought = list(bought)
     spared = {option.id for option in bought if option.action == PROTECT}
+
+    def members(group: str, before: tuple[str, ...]) -> tuple[str, ...]:
+        joining = (option.id for option in bought if group in option.groups)
+        return () if group in spared else (*before, *joining)
+
     result = replace(
         network,
         _links=[*network._links, *(option.link for option in bought if option.link)],
         _nodes=dict(network._nodes),
         _generators=list(network._generators),
         _groups=[
-            group._replace(members=()) if GROUP_PREFIX + group.name in spared else group
+            group._replace(members=members(GROUP_PREFIX + group.name, group.members))
             for group in network._groups
         ],
         _account=deepcopy(network._account),

@@ -132,6 +132,7 @@ def harden(
             else connect(each, source, sink, assumptions)
         ),
         demand,
+        assumptions.load_factor,
         options,
         ReadOptions(),
         tell,
@@ -157,6 +158,7 @@ def catalogue_of(
     network: Network,
     connected: Callable[[Network], Problem],
     demand: Number | None,
+    scale: Decimal,
     table: Source | Rows | None,
     settings: ReadOptions,
     tell: Callable[[Iterable[str]], None],
@@ -170,7 +172,9 @@ def catalogue_of(
     amount = demand_amount(today, demand)
     if not traffic_of(today) and amount <= today.max_flow:
         tell(notes_of(with_demand(today, demand))[len(notes_of(today)) :])
-    catalogue = Catalogue(network, lambda each: replace(connected(each), demand=amount), options)
+    catalogue = Catalogue(
+        network, lambda each: replace(connected(each), demand=amount), options, scale
+    )
     tell(catalogue.notes)
     return catalogue
 
@@ -228,6 +232,8 @@ def _best(catalogue: Catalogue, curve: list[Outcome], budget: Decimal | None) ->
         raise LimitError(f"{last.stopped_by} No plan is known to work yet. Raise the limit.")
     if last.beyond_help is not None:
         advice = "Offer more with --options FILE, or ask for less."
+        if traffic_of(catalogue.problem) and not last.beyond_help:
+            advice = "Or offer more with --options FILE."
         raise InfeasibleDemandError(f"{wording.why_no_plan(catalogue, last)} {advice}")
     raise InfeasibleDemandError(
         f"It costs at least {spelled(catalogue.price(last.bound))} to carry the demand with no "

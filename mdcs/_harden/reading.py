@@ -7,15 +7,18 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from mdcs._errors import InputError, quoted, suggestion
+from mdcs._harden.costs import costs_of
 from mdcs._harden.modules import module_options
-from mdcs._harden.options import ACTIONS, BUILD, PROTECT, UPGRADE, Option, to_cost
+from mdcs._harden.options import ACTIONS, BUILD, PROTECT, UPGRADE, Option
 from mdcs._model.network import GROUP_PREFIX, NODE_PREFIX, Link, Network
 from mdcs._model.system import System
 from mdcs._model.terminals import NodeFinder
+from mdcs._numbers import EXACT, INFINITY
 from mdcs._readers.common import columns, conventions
 from mdcs._readers.common.capacities import flow_amounts
 from mdcs._readers.common.components import ComponentFinder
 from mdcs._readers.common.document import Document, ReadOptions
+from mdcs._readers.common.groups import names_in, sounds_shared
 from mdcs._readers.common.probabilities import failure_probabilities
 from mdcs._readers.common.table import Table
 from mdcs._readers.detection import detect, read_table
@@ -27,7 +30,7 @@ _ROLES = {
     "action": "action",
     "id": f"id {conventions.COMPONENT_IDS}",
     "capacity": "capacity newcapacity " + conventions.NAMES["capacity"],
-    "cost": "cost price capex",
+    "cost": conventions.COSTS,
 }
 
 
@@ -42,7 +45,7 @@ def read_options(
         table = read_table(document, settings, _is_header, FORM)
     else:
         table = side_table(source, settings, network._account, _is_header, FORM)
-    return _OptionTable(network, table, settings).options()
+    return _OptionTable(network, system, table, settings).options()
 
 
 def _is_header(row: Sequence[str]) -> bool:
@@ -50,13 +53,16 @@ def _is_header(row: Sequence[str]) -> bool:
 
 
 class _OptionTable:
-    def __init__(self, network: Network, table: Table, settings: ReadOptions) -> None:
+    def __init__(
+        self, network: Network, system: System, table: Table, settings: ReadOptions
+    ) -> None:
         table.subject = "option"
         self._network, self._table = network, table
         self._components, self._nodes = ComponentFinder(network), NodeFinder(network)
         self._groups = {GROUP_PREFIX + group.name for group in network._groups}
         self._directions = {link.directed for link in network._links}
         self._is_undirected = settings.undirected
+        self._today = {part.id: part.capacity for part in system.components}
 
         column = {role: table.find(role, {}, names) for role, names in _ROLES.items()}
         ends = columns.ends(table.header, {}) or (None, None)
@@ -64,7 +70,14 @@ class _OptionTable:
         self._ids = self._names(column["id"], "id")
         self._ends = list(zip(*map(self._names, ends, ("from", "to")), strict=True))
         self._capacities = flow_amounts(table, column["capacity"], "capacity", {})
-        self._costs = table.numbers(column["cost"], "cost", to_cost)
+        self._written = self._names(column["capacity"], "capacity")
+        self._has_plus = False
+        self._costs = costs_of(table)
+        self._joins = [
+            table.names(each, "groups")
+            for each, name in enumerate(table.header)
+            if self._groups and (columns.key(name) == "group" or sounds_shared(name))
+        ]
         self._directed = table.flags(table.find("directed", {}), "directed")
         self._can_fail = table.flags(table.find("can_fail", {}), "can_fail")
         self._probabilities = failure_probabilities(table, {})
@@ -113,7 +126,8 @@ class _OptionTable:
             self._table.where(row),
             label=self._labels[row],
         )
-        return self._option(row, name, link.capacity, link)
+        groups = [self._group(each, row) for cells in self._joins for each in names_in(cells[row])]
+        return self._option(row, name, link.capacity, link)._replace(groups=tuple(groups))
 
     def _change(self, row: int, links: dict[str, Link]) -> Option | None:
         """None for what the network's file puts out of service."""
@@ -130,6 +144,8 @@ class _OptionTable:
                 )
         elif not self._components.knows(text) and GROUP_PREFIX + text in self._groups:
             raise self._error(row, f"for the group, write {quoted(GROUP_PREFIX + text)}.")
+        elif not self._components.knows(text) and text.startswith(GROUP_PREFIX):
+            name = self._group(text.removeprefix(GROUP_PREFIX), row)
         else:
             name = self._components.find(text, self._table, row)
         if name is None:
@@ -137,7 +153,30 @@ class _OptionTable:
             return None
         if action == PROTECT and self._capacities[row] is not None:
             self._table.doubt("the capacity in a row that protects is not used.")
-        return self._option(row, name, self._capacity(row) if action == UPGRADE else None)
+        if any(names_in(cells[row]) for cells in self._joins):
+            self._table.doubt("only a row that builds can join a group, so others' are not used.")
+        return self._option(row, name, self._upgraded(row, name) if action == UPGRADE else None)
+
+    def _upgraded(self, row: int, name: str) -> Decimal:
+        capacity = self._capacity(row)
+        if not self._written[row].startswith("+"):
+            return capacity
+        if not self._has_plus:
+            self._has_plus = True
+            self._table.doubt(
+                "a capacity with a + is added to today's. Of one component's upgrades, at most one "
+                "is bought.",
+                row,
+            )
+        return EXACT.add(self._today.get(name, INFINITY), capacity)
+
+    def _group(self, name: str, row: int) -> str:
+        if GROUP_PREFIX + name in self._groups:
+            return GROUP_PREFIX + name
+        advice = "The network has no groups. Give them with --groups FILE or --column groups=NAME."
+        if self._groups:
+            advice = suggestion(name, (group.name for group in self._network._groups))
+        raise self._error(row, f"{quoted(name)} is no group. {advice}")
 
     def _option(
         self, row: int, name: str, capacity: Decimal | None, link: Link | None = None

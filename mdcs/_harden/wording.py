@@ -10,11 +10,12 @@ from mdcs._harden.catalogue import Catalogue
 from mdcs._harden.master import HIGHS
 from mdcs._harden.needs import Failures
 from mdcs._harden.search import Outcome
-from mdcs._model.problem import system_of, traffic_of
+from mdcs._model.problem import outage_of, system_of, traffic_of
 from mdcs._model.system import Event, events_of
 from mdcs._numbers import counted, spelled
-from mdcs._results.naming import description, heading, name_of, with_unit
+from mdcs._results.naming import description, heading, name_of, some, with_unit
 from mdcs._text import aligned, braces
+from mdcs._traffic.posing import why_no_room
 
 Row = dict[str, Any]
 
@@ -63,7 +64,12 @@ def curve_row(catalogue: Catalogue, outcome: Outcome) -> Row:
 def why_no_plan(catalogue: Catalogue, outcome: Outcome) -> str:
     system = system_of(catalogue.largest)
     if not outcome.beyond_help:
-        return f"Even with every option, the intact network cannot carry {_demand(catalogue)}."
+        _, best = catalogue.applied(catalogue.everything())
+        start = "Even with every option," if catalogue.sizes else "Protection adds no capacity, and"
+        if traffic_of(best) and (reason := why_no_room(best, catalogue.scale)):
+            return f"{start} {reason[0].lower()}{reason[1:]}"
+        flow = with_unit(system, best.max_flow)
+        return f"{start} the intact network carries only {flow} of {_demand(catalogue)}."
     names = braces(name_of(system, event) for event in _events(catalogue, outcome.beyond_help))
     return (
         f"No plan survives {counted(outcome.survive, 'failure')}: no option mends {names}, which "
@@ -89,7 +95,7 @@ def words(
         aim = f"{demand} survives any one failure"
     else:
         aim = f"{demand} survives any {outcome.survive:,} failures"
-    headline, grounds = f"Nothing has to be bought: {aim}.", []
+    headline, grounds = f"Nothing has to be bought: {aim}.", _assumed(catalogue)
     if rows:
         price, bound = (spelled(catalogue.price(each)) for each in (cost, outcome.bound))
         headline = f"With {counted(len(rows), 'purchase')} for {price} in all, {aim}."
@@ -106,6 +112,27 @@ def words(
     steps = [] if budget is None else [_step(curve_row(catalogue, each), budget) for each in curve]
     parted = {member for row in rows for member in catalogue.parts[row["id"]].members}
     return Words(headline, _purchases(catalogue, rows), steps, grounds, parted)
+
+
+def _assumed(catalogue: Catalogue) -> list[str]:
+    """A plan is passed on without the command that made it."""
+    traffic, outage = traffic_of(catalogue.problem), outage_of(catalogue.problem)
+    facts = []
+    if catalogue.scale != 1:
+        facts.append(
+            f"each {'demand' if traffic else 'load'} is multiplied by {spelled(catalogue.scale)}"
+        )
+    if outage:
+        facts.append(f"{some(outage.ids)} {'are' if outage.ids[1:] else 'is'} out")
+    if traffic:
+        facts.append(
+            "a two-way link has its capacity in each direction"
+            if traffic.duplex
+            else "both directions of a two-way link share its capacity"
+        )
+        facts += ["a failed node's demands are left out"] * traffic.skips_failed_ends
+        facts.append("any routing is allowed")
+    return [f"Assumed: {'; '.join(facts)}."] if facts else []
 
 
 def _step(row: Row, budget: Decimal) -> Row:
@@ -134,9 +161,10 @@ def _purchases(catalogue: Catalogue, rows: Sequence[Row]) -> list[Row]:
 
 def _demand(catalogue: Catalogue) -> str:
     problem = catalogue.problem
-    if traffic_of(problem):
-        return "the traffic"
-    return f"the demand of {with_unit(system_of(problem), problem.demand)}"
+    amount = with_unit(system_of(problem), problem.demand)
+    if traffic := traffic_of(problem):
+        return f"the traffic ({counted(len(traffic.demands), 'demand')}, {amount} in all)"
+    return f"the demand of {amount}"
 
 
 def _events(catalogue: Catalogue, failed: Failures) -> list[Event]:
