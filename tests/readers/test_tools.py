@@ -2,9 +2,12 @@
 
 import json
 import re
+import zipfile
 
 import pytest
-from readers.helpers import read
+from openpyxl.chart import BarChart
+from openpyxl.comments import Comment
+from readers.helpers import read, workbook
 
 import mdcs
 
@@ -164,3 +167,26 @@ def test_a_dc_line_with_unequal_limits(file):
         "mpc.dcline = [1 2 1 0 0 0 0 1 1 -3 5];"
     )
     check(file(case, "case.m"), "1-2 9, 1-2 3", "line 3: the DC line.* smaller")
+
+
+ROWS = [["from", "to", "capacity"], ["a", "b", 5]]
+
+
+@pytest.mark.parametrize("start", ["", "[Threaded comment]\n\nSome advice.\n\nComment:\n  "])
+def test_a_comment_on_a_cell(tmp_path, start):
+    def edit(sheet):
+        sheet["C2"].comment = Comment(start + "< 3 until\nMay", "Ann")
+
+    note = "sheet 'Links': comments on cells are not used: 'C2: < 3 until May'"
+    check(workbook(tmp_path, edit, Links=ROWS), "a-b 5", note)
+    check(workbook(tmp_path, edit, Notes=[["Hello"]], Links=ROWS), "a-b 5", "")
+
+
+def test_a_text_box_is_noted_and_a_chart_is_not(tmp_path):
+    path = workbook(tmp_path, lambda sheet: sheet.add_chart(BarChart()), Links=ROWS)
+    check(path, "a-b 5", "")
+    box = b"<sp><txBody><p><r><t>All in </t></r><r><t>kW</t></r></p></txBody></sp></wsDr>"
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "box.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</wsDr>", box))
+    check(tmp_path / "box.xlsx", "a-b 5", "text boxes are not used: 'All in kW'")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import io
 import re
 import warnings
@@ -30,6 +31,8 @@ _FORMULA = re.compile(
 )
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _HIDDEN_ROW = re.compile(rb'<row r="(\d{1,7})"[^>]* hidden="(?:1|true)"')
+_COMMENT = re.compile(r'<(?:\w+:)?(?:comment [^<>]*?\bref="(\w+)"|txBody\b)')
+_RUN = re.compile(r"<(?:\w+:)?t(?: [^<>]*)?>([^<]*)")
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')  # in a number format
 
 
@@ -83,6 +86,8 @@ def _tables(
                 table.doubt(f"read {counted(len(hidden), 'hidden row')} like any other.")
             if struck := struck.intersection(table.lines):
                 table.doubt(f"read {counted(len(struck), 'struck-out row')} like any other.")
+            for remark in _attached(archive, sheets[name]._worksheet_path):
+                table.doubt(remark)
             found.append(table)
         elif options.sheets:
             return []
@@ -113,6 +118,27 @@ def _is_harmless(sheet: Any) -> bool:
     sheet.reset_dimensions()
     filled = (row for row in sheet.iter_rows(values_only=True) if set(row) - {None})
     return next(filled, None) is None or next(filled, None) is None
+
+
+def _attached(archive: zipfile.ZipFile, sheet_path: str) -> Iterator[str]:
+    """A note on a sheet's comments and one on its text boxes. Either may say "closed till May"."""
+    from openpyxl.packaging.relationship import get_dependents, get_rels_path
+
+    parts, relations = archive.namelist(), get_rels_path(sheet_path)
+    for part in get_dependents(archive, relations) if relations in parts else ():
+        if part.Type.endswith(("/comments", "/drawing")) and part.target in parts:
+            _, *pieces = _COMMENT.split(archive.read(part.target).decode(errors="replace"))
+            texts = (html.unescape("".join(_RUN.findall(piece))) for piece in pieces[1::2])
+            # Excel begins a threaded comment with a paragraph of its own.
+            said = (re.sub(r"(?s)\A\[Threaded.*?Comment:", "", text).split() for text in texts)
+            remarks = [
+                " ".join([f"{cell}:", *words] if cell else words)
+                for cell, words in zip(pieces[::2], said, strict=True)
+                if words
+            ]
+            if remarks:
+                kind = "comments on cells" if pieces[0] else "text boxes"
+                yield f"{kind} are not used: {listed(remarks, 3)}."
 
 
 def _uncomputed(xml: bytes, is_stale: bool) -> dict[int, list[int]]:
