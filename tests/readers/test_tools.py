@@ -190,3 +190,19 @@ def test_a_text_box_is_noted_and_a_chart_is_not(tmp_path):
         for name in old.namelist():
             new.writestr(name, old.read(name).replace(b"</wsDr>", box))
     check(tmp_path / "box.xlsx", "a-b 5", "text boxes are not used: 'All in kW'")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "probability", "note"),
+    [
+        ("FOR", "0.02", 0.02, ""),
+        ("FOR (%)", "2", 0.02, ""),
+        ("EFORd", "2%", 0.02, ""),
+        ("FOR,MTTF Hr,MTTR Hr", "0.02,90,10", 0.02, ""),
+        ("For,EFOR", "Acme,0.02", 0.02, "'For'"),
+    ],
+)
+def test_a_forced_outage_rate(file, recwarn, heading, cells, probability, note):
+    path = file(f"from,to,capacity,{heading}\na,b,1,{cells}")
+    check(path, "a-b 1", note)
+    assert mdcs.read_network(path)._links[0].failure_probability == probability

@@ -36,7 +36,7 @@ NAMES = {
     "lanes": "lanes numberoflanes numlanes nlanes lanecount",
     "length": "length",
     "failure_probability": "failureprobability probabilityoffailure failureprob failprob pfail "
-    "unavailability forcedoutagerate downtime outage",
+    "unavailability forcedoutagerate for efor eford downtime outage",
     "availability": "availability",
     "mtbf": "mtbf mttf meantimebetweenfailures meantimetofailure",
     "outage_rate": "outagerate permoutrate failurerate faultrate failuresperyear outagesperyear "
@@ -59,6 +59,8 @@ SHARED_RISKS = _words("""
 NAMING = _words("id ids name names no number group list shared cable risk")
 # Without a unit such as "per year", these could be counts or times of any kind.
 NEED_A_UNIT = _words("failures outages outage faults downtime sn maxi")
+# These are also plain words, and have a role only over numbers. FOR is the forced outage rate.
+NEED_NUMBERS = _words("for")
 
 # A table of demands.
 TRAFFIC = {

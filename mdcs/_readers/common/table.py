@@ -69,7 +69,14 @@ class Table:
                     f"Choose from {listed(filter(None, self.header), 30)}."
                 )
             return column
-        return columns.usual(self.header, names or conventions.NAMES[role])
+        names = names or conventions.NAMES[role]
+        column = columns.usual(self.header, names)
+        if column is not None and columns.key(self.header[column]) in conventions.NEED_NUMBERS:
+            numbers = (cells.split_unit(text)[0] for text in self.spellings(column))
+            if not any(map(cells.is_number, numbers)):
+                others = (name for name in names.split() if name not in conventions.NEED_NUMBERS)
+                return columns.usual(self.header, " ".join(others))
+        return column
 
     def under(self, column: int) -> Sequence[str]:
         return cells_under(self.rows, column)
