@@ -76,6 +76,8 @@ class Network:
     _capacity_doubt: str = ""  # why the capacities cannot be chosen without the user
     _capacity_remedy: str = "Fill it in, say where it stands with --capacity NAME"
     _spares: dict[str, Link] = field(default_factory=dict)  # out of service, by id
+    # The nodes that are out of service, and for each whether it is a source when it is not.
+    _idle_nodes: dict[str, bool] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         ends = few_repeats(*fields(Link, self._links, "tail head"))

@@ -206,3 +206,30 @@ def test_a_forced_outage_rate(file, recwarn, heading, cells, probability, note):
     path = file(f"from,to,capacity,{heading}\na,b,1,{cells}")
     check(path, "a-b 1", note)
     assert mdcs.read_network(path)._links[0].failure_probability == probability
+
+
+def back(name):
+    return [{"id": name, "in_service": "yes"}]
+
+
+def test_an_empty_tank_is_put_back_in_service(file):
+    path = file("[JUNCTIONS]\nj 0 1\n[TANKS]\nT-2 9 1 1 5 9 0\n[PIPES]\n1 T-2 j 1 9 1", "n.inp")
+    with pytest.warns(UserWarning, match="pressure|supply nothing|'node:T-2' is put back"):
+        assert mdcs.read_network(path, components=back("node:T-2"))._sources == {"T-2": None}
+    assert "put back" not in read(path, components=back("node:j"))[1]
+
+
+def test_an_isolated_bus_is_not(file):
+    case = "mpc.bus = [1 1 0; 2 1 0; 3 4 5];\nmpc.branch = [1 2 0 0 0 9 0 0 0 0 1];"
+    with pytest.raises(mdcs.InputError, match="'node:3' cannot be put in service"):
+        mdcs.read_network(file(case, "case.m"), components=back("node:3"))
+
+
+def test_a_link_is_put_back_by_any_of_its_spellings(file):
+    head = "id,u,v,capacity,status\n"
+    one = file(head + "1,a,b,1,up\n2,a,b,2,down\ne\u0301,a,b,3,down", "one.csv")
+    two = file(head + "3,b,c,4,up\n2,b,c,5,down", "two.csv")
+    assert read(one, components=back("\u00e9"))[0] == "a-b 1, a-b 3"
+    assert read(one, two, components=back("one:2"))[0] == "a-b 1, b-c 4, a-b 2"
+    with pytest.raises(mdcs.InputError, match="'2' cannot be put in service"):
+        read(one, two, components=back("2"))

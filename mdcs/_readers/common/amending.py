@@ -8,11 +8,11 @@ from decimal import Decimal
 from typing import Any
 
 from mdcs._errors import InputError, listed, quoted
-from mdcs._model.network import Link, Network, Node
+from mdcs._model.network import NODE_PREFIX, Link, Network, Node
 from mdcs._model.terminals import NodeFinder
 from mdcs._readers.common import columns, conventions
 from mdcs._readers.common.capacities import capacity_column, link_capacities
-from mdcs._readers.common.components import ComponentFinder
+from mdcs._readers.common.components import ComponentFinder, spellings
 from mdcs._readers.common.conventions import Way
 from mdcs._readers.common.direction import stated_ways
 from mdcs._readers.common.document import ReadOptions
@@ -116,8 +116,10 @@ def _course(link: Link, ends: list[str], way: Way | None, table: Table, row: int
 def _put_in_service(
     network: Network, table: Table, texts: list[str], flags: list[bool | None]
 ) -> None:
-    for row, (name, flag) in enumerate(zip(texts, flags, strict=True)):
-        if flag and name in network._spares:
+    finder = ComponentFinder(network)
+    for row in (row for row, flag in enumerate(flags) if flag):
+        own = (name for name in spellings(texts[row]) if name in network._spares)
+        if name := next(own, None):
             link = network._spares.pop(name)
             (network._generators if link.kind == "generator" else network._links).append(link)
             network._account.skipped.discard(name)
@@ -128,11 +130,17 @@ def _put_in_service(
                 network._nodes |= {
                     end: Node(end) for end in (link.tail, link.head) if end not in network._nodes
                 }
-        elif flag and name in network._account.skipped and not ComponentFinder(network).has(name):
-            raise InputError(
-                f"{table.where(row)}: {quoted(name)} cannot be put in service from here. "
-                "Change the network's own file."
-            )
+        elif finder.knows(texts[row]):
+            name = finder.find(texts[row], table, row)
+            node = name.removeprefix(NODE_PREFIX) if name and not finder.has(name) else ""
+            if network._idle_nodes.get(node):
+                network._sources[node] = None
+                table.doubt(f"{quoted(name)} is put back in service, and so is a source.", row)
+            elif name is None or node in network._idle_nodes:
+                raise InputError(
+                    f"{table.where(row)}: {quoted(texts[row])} cannot be put in service from here. "
+                    "Change the network's own file."
+                )
 
 
 def _skip(network: Network, names: set[str]) -> None:

@@ -12,6 +12,11 @@ from mdcs._readers.common.table import Table
 from mdcs._text import from_csv_cell
 
 
+def spellings(text: str) -> tuple[str, ...]:
+    """What a cell may mean. A keyboard composes accents that a file may hold decomposed."""
+    return text, from_csv_cell(text), normalize("NFC", text), normalize("NFD", text)
+
+
 class ComponentFinder:
     """Looks up the links, generators and nodes of a network by id, and changes them."""
 
@@ -67,8 +72,7 @@ class ComponentFinder:
             links[place] = part
 
     def _spelling(self, text: str) -> str | None:
-        # A keyboard composes accents that a file may hold decomposed.
-        for name in text, from_csv_cell(text), normalize("NFC", text), normalize("NFD", text):
+        for name in spellings(text):
             if name in self._places or name in self._network._account.skipped:
                 return name
             if name.startswith(NODE_PREFIX) and self._nodes.knows(name.removeprefix(NODE_PREFIX)):

@@ -15,6 +15,7 @@ def joined(parts: Sequence[Network], name: str) -> Network:
         parts[0].name = name
         return parts[0]
     uses = Counter(link.id for part in parts for link in part._links)
+    spare_uses = Counter(own for part in parts for own in part._spares)
     whole = Network(name, [], _account=parts[0]._account)
     whole._capacity_remedy = parts[0]._capacity_remedy
     for part in parts:
@@ -31,7 +32,10 @@ def joined(parts: Sequence[Network], name: str) -> Network:
             if whole._nodes.get(node.name, Node(node.name)) == Node(node.name):
                 whole._nodes[node.name] = node
         whole._generators += part._generators
-        whole._spares |= {name: link for name, link in part._spares.items() if name not in uses}
+        for own, link in part._spares.items():
+            full = f"{part.name}:{own}" if own in uses or spare_uses[own] > 1 else own
+            whole._spares[full] = link._replace(id=full)
+        whole._idle_nodes |= part._idle_nodes
         whole._sources |= part._sources
         whole._sinks |= part._sinks
         whole._capacity_doubt = whole._capacity_doubt or part._capacity_doubt

@@ -190,6 +190,7 @@ def _add_terminals(network: Network, model: _Model) -> None:
                 empty.append(name)
                 continue
         network._sources[name] = None
+    network._idle_nodes = dict.fromkeys(empty, True)
     if empty:
         model.doubt(f"tanks that start at their minimum level supply nothing: {listed(empty, 3)}.")
 

@@ -178,7 +178,9 @@ def _add_buses(network: Network, case: _Case) -> dict[Decimal, bool]:
             raise case.document.error(line, f"bus {spelled(bus)} is repeated. Give it once.")
         buses[bus], name = kind != _ISOLATED, spelled(bus)
         network._nodes[name] = Node(name, labels[place])
-        if buses[bus] and load:
+        if not buses[bus]:
+            network._idle_nodes[name] = False
+        elif load:
             (network._sinks if load > 0 else network._sources)[name] = load.copy_abs()
     return buses
 
