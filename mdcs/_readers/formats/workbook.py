@@ -122,9 +122,10 @@ def _is_harmless(sheet: Any) -> bool:
 
 def _attached(archive: zipfile.ZipFile, sheet_path: str) -> Iterator[str]:
     """A note on a sheet's comments and one on its text boxes. Either may say "closed till May"."""
-    from openpyxl.packaging.relationship import get_dependents, get_rels_path
+    from openpyxl.packaging.relationship import get_dependents
 
-    parts, relations = archive.namelist(), get_rels_path(sheet_path)
+    folder, _, name = sheet_path.rpartition("/")
+    parts, relations = archive.namelist(), f"{folder}/_rels/{name}.rels"
     for part in get_dependents(archive, relations) if relations in parts else ():
         if part.Type.endswith(("/comments", "/drawing")) and part.target in parts:
             _, *pieces = _COMMENT.split(archive.read(part.target).decode(errors="replace"))
