@@ -27,7 +27,7 @@ from mdcs._readers.common.links import network_of
 from mdcs._readers.common.rows import HeaderTest
 from mdcs._readers.common.table import Table
 from mdcs._readers.detection import FORMATS, is_network_header, read_document, read_table
-from mdcs._readers.formats import data_frame, pandapower
+from mdcs._readers.formats import data_frame, neo4j_import, pandapower
 from mdcs._readers.formats.data_frame import DataFrame
 
 Source = FilePath | DataFrame
@@ -208,7 +208,8 @@ def _parts(
             stems.append(document.stem)
             del document  # a large file's text, twice over
     tables = [part for part in found if isinstance(part, Table)]
-    if any(pandapower.kind_of(table.header) in ("bus", "switch", "t3") for table in tables):
+    neo4j_import.keep_spaces_apart(tables)
+    if any(pandapower.kind_of(table.header) in ("bus", "switch", "t3", "dc") for table in tables):
         graphs = [part for part in found if isinstance(part, Network)]
         found = [*graphs, *pandapower.as_links(tables, options)]
     if not found:

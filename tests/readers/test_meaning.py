@@ -30,7 +30,7 @@ GMNS = "link_id,from_node_id,to_node_id,directed,dir_flag,lanes,capacity\n"
 CYTOSCAPE = [{"data": {"id": "a"}}, {"data": {"id": "b"}}]
 CYTOSCAPE_EDGE = {"data": {"source": "a", "target": "b", "capacity": 2}}
 MEANT = {
-    "gmns": (GMNS + "1,a,b,,1,2,9\n2,b,c,,0,1,9\n3,c,d,0,1,1,9", "a>b 18, b-c 9, c-d 9", ""),
+    "gmns": (GMNS + "1,a,b,,1,2,9\n2,b,c,,0,1,9\n3,c,d,0,1,1,9", "a>b 18, b-c 9, c-d 9", "flag 0"),
     "gmns blank": (GMNS + "1,a,b,,,1,9\n2,b,a,,,1,9", "a>b 9, b>a 9", "GMNS"),
     "gmns drawn backwards": (GMNS + "1,a,b,,-1,1,9", "a>b 9", "geometry is reversed"),
     "gephi": ("Source,Target,Type,capacity\na,b,Directed,1\nb,c,Undirected,2", "a>b 1, b-c 2", ""),

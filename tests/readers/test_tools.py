@@ -233,3 +233,51 @@ def test_a_link_is_put_back_by_any_of_its_spellings(file):
     assert read(one, two, components=back("one:2"))[0] == "a-b 1, b-c 4, a-b 2"
     with pytest.raises(mdcs.InputError, match="'2' cannot be put in service"):
         read(one, two, components=back("2"))
+
+
+DC = ",from_bus,to_bus,p_mw,loss_percent,vm_from_pu,vm_to_pu,max_p_mw,in_service\n"
+GMNS = "from_node_id,to_node_id,capacity,lanes,directed,dir_flag\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "meant", "note"),
+    [
+        ("Source,Target,Type,Id,Label,timeset,cap\na,b,Directed,0,,,2", "a>b 2", ""),
+        ("Source,Target,Type,cap\na,b,Directed,2\nb,c,,3", "a>b 2, b-c 3", "in Gephi"),
+        ('Source,Target,cap,timeset\na,b,2,"<[1, 2]>"', "a-b 2", "'timeset'"),
+        ('Source,Target,cap,Time Interval\na,b,2,"<[1, 2]>"', "a-b 2", "'Time Interval'"),
+        (GMNS + "a,b,5,2,,0", "a-b 10", "no geometry"),
+        (GMNS + "a,b,5,2,true,0\nb,c,5,1,,1", "a>b 10, b>c 5", ""),
+        ("a-1:Start_ID(S),b:End_ID(S){id-type:string},cap:float{a:b}\n1,2,5", "1-2 5", ""),
+        (":START_ID,from:int,to:int,:END_ID,cap\na,1990,2030,b,5", "a-b 5", "'from:int'"),
+        (":START_ID(P),:END_ID(T),cap\n1,1,5\n2,1,4", "P:1-T:1 5, 2-T:1 4", "several spaces"),
+        (":START_ID(P),:END_ID(T),cap\n1,2,5", "1-2 5", ""),
+        (DC + "0,1,2,5,0,1,1,50,True\n1,2,3,-5,0,1,1,40,True", "1>2 50, 3>2 40", ""),
+        (DC + "0,1,2,5,1.2,1,1,50,True", "1>2 50", "'loss_percent'"),
+        (json.dumps([EDGE | {"weight": 1, "data": {"weight": 7}}]), "a-b 2", "data.weight"),
+    ],
+)
+def test_other_tools(file, content, meant, note):
+    check(file(content), meant, note)
+
+
+def test_neo4j_spaces_reach_across_files(file):
+    one = file(":START_ID(Plant),:END_ID(Town),cap\n1,2,5", "1.csv")
+    two = file(":START_ID(Town),:END_ID(Town),cap\n2,1,4", "2.csv")
+    nodes = file("key:ID(Town),:LABEL,name,capacity:int\n1,Site,Ely,3", "nodes.csv")
+    with pytest.warns(UserWarning, match="several spaces"):
+        network = mdcs.read_network(one, two, nodes=nodes)
+    assert {name: node.label for name, node in network._nodes.items()} == {
+        "Plant:1": None,
+        "2": None,
+        "Town:1": "Ely",
+    }
+
+
+def test_an_empty_table_of_nodes(file):
+    check(file("u,v,cap\na,b,1"), "a-b 1", "no nodes", nodes=file("id,capacity", "nodes.csv"))
+
+
+@pytest.mark.parametrize("twin", ["<b>Ely</b>&nbsp;", "**Ely**", "\x1b[32mEly\x1b[0m"])
+def test_a_name_with_markup_left_in(file, twin):
+    check(file(f"u,v,cap\na,Ely,1\n{twin},b,2"), f"a-Ely 1, {twin}-b 2", "two different nodes")

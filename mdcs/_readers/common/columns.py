@@ -23,16 +23,22 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 # Neo4j's import puts a type after each name.
-_TYPE = re.compile(r"(?<=.):(int|long|short|byte|float|double|boolean|string)$", re.IGNORECASE)
+_TYPE = re.compile(
+    r"(?<=.):(int|long|short|byte|float|double|boolean|char|string)(\[\])?(\{.*\})?$", re.IGNORECASE
+)
+# It also marks the columns of ids, each with the space in which they are unique.
+_ID_FIELD = re.compile(r"[^:]*:(ID|(?i:START_ID|END_ID))\b(?:\(([^()]*)\))?")
 
 
 @lru_cache(4096)
 def _parts(name: str) -> tuple[str, str]:
     plain = _TYPE.sub("", unicodedata.normalize("NFKC", name[:200]))
-    if field := re.match(r"\w*:(ID|START_ID|END_ID)\b", plain):
+    if field := _ID_FIELD.match(plain):
         return field[1], ""
     if plain.endswith(":IGNORE"):
         return "comment", ""
+    if plain.endswith(":LABEL"):  # a node's kinds, not its name
+        return "kind", ""
     match = _UNIT.search(plain)
     return (plain[: match.start()], "".join(match.groups("")).strip()) if match else (plain, "")
 
@@ -48,6 +54,12 @@ def unit(name: str) -> str:
 
 def headed(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
+
+
+def id_space(name: str) -> str | None:
+    """`Town` for Neo4j's `:END_ID(Town)`, nothing for `:END_ID`, and None for any other column."""
+    field = _ID_FIELD.match(name)
+    return field and (field[2] or "")
 
 
 def words(name: str) -> set[str]:
@@ -68,7 +80,9 @@ def named(header: Sequence[str], name: str) -> int | None:
 def ends(header: Sequence[str], chosen: Mapping[str, str]) -> tuple[int, int] | None:
     """The columns of a link's two ends, if this is the header of a table of links."""
     keys = [key(name) for name in header]
-    for tail_key, head_key in conventions.ENDS:
+    # Beside Neo4j's own two columns, `from` and `to` are mere properties.
+    marked = [own for name, own in zip(header, keys, strict=True) if id_space(name) is not None]
+    for tail_key, head_key in sorted(conventions.ENDS, key=lambda pair: pair[0] not in marked):
         tail, head = (
             named(header, chosen[role]) if role in chosen else _index(keys, usual)
             for role, usual in (("from", tail_key), ("to", head_key))

@@ -148,7 +148,8 @@ DIRECTIONS = {
         ["bidirectional", "isbidirectional", "bidir", "bidirected", "twoway", "undirected"],
         _ways(NO, "", YES),
     ),
-    # GMNS. Its -1 says that the geometry is drawn backwards, not that traffic runs so.
+    # GMNS. Its -1 says that the geometry is drawn backwards, not that traffic runs so, and its 0
+    # that the link is two-way or has no geometry.
     "dirflag": _ways("1 1.0 -1 -1.0", "", "0 0.0"),
 }
 ONE_WAY = _ways(f"{YES} ft", "-1 tf", f"{NO} b both")  # -1 is OpenStreetMap's
@@ -177,11 +178,11 @@ HARMLESS = _words("""
     osmid reversed highway maxspeed junction bridge tunnel access service streetcount
     rowwidth grade toll parking alloweduses jurisdiction power freeflowtime fftt freespeed
     linkspeed linkspeedunits linklabel linknote linktype internal hyperedge
-    selected sharedname sharedinteraction interaction suid timeset graphics labelgraphics
+    selected sharedname sharedinteraction interaction suid graphics labelgraphics
     labelanchor edgeanchor fill outline group vx vy fx fy labels bearing frombiway islink
     shiftdegree shiftmvdegree shiftlvdegree oltc vectorgroup maxvmpu minvmpu shutdowncost
     minuptime mindowntime uptimebefore downtimebefore rftpu xftpu rtfpu xtfpu gfpu bfpu gtpu btpu
-    vnmvkv vkhv vkmv vklv vkrhv vkrmv vkrlv tapmin tapmax
+    vnmvkv vkhv vkmv vklv vkrhv vkrmv vkrlv tapmin tapmax vmfrompu vmtopu
     selectable locked grabbable grabbed pannable classes scratch renderedposition""")
 # Then any name that has one of these words, and none of the alarming ones.
 HARMLESS_WORDS = _words("""
@@ -197,7 +198,8 @@ ALARMING_WORDS = _words("""
     capacity cap rating bandwidth limit max min flow demand supply load status closed open enabled
     disabled planned service active fail fails failure failures outage outages fault repair
     restore restoration down downtime prob probability availability reliability risk srlg duct
-    conduit direction directed oneway way parallel circuits count unit units sink extendable""")
+    conduit direction directed oneway way parallel circuits count unit units sink extendable
+    interval""")
 # Cytoscape saves its view with the graph, as in `maxZoom` and `panningEnabled`.
 VIEW_WORDS = _words("zoom zooming panning selection")
 # A column with a harmless name, such as Type or Remarks, is not harmless if a cell says this.
@@ -213,7 +215,7 @@ NEUTRAL = {
     **dict.fromkeys(["inservice", "active"], _words(YES)),
     "removed": _words(NO),
     "maxloading": _words("100 100.0"),
-    "pset": _words("0 0.0"),
+    **dict.fromkeys(["pset", "loss"], _words("0 0.0")),
 }
 HARMLESS_SHEETS = _words("""
     readme notes note legend about info cover contents changelog history license licence sources

@@ -42,6 +42,8 @@ def stated_ways(
             continue
         # A graph file's `directed` is the default for all its edges, so this one comes first.
         own = table.converted(other, "direction", partial(_way, words))
+        if not options.directed and not options.undirected:
+            _doubt_defaults(table, name, ways, own)
         order = zip(ways, own, strict=True) if name == "dirflag" else zip(own, ways, strict=True)
         ways = [first or second for first, second in order]
         if column is not None and name != "dirflag" and Way.BOTH in own:
@@ -60,6 +62,20 @@ def stated_ways(
             )
         ways = [way or Way.FORWARD for way in ways]
     return ways
+
+
+def _doubt_defaults(table: Table, name: str, before: Ways, own: Ways) -> None:
+    """Where a link is left two-way, though its tool may mean otherwise."""
+    if name == "type" and None in own and (None, None) in zip(before, own, strict=True):
+        table.doubt(
+            "links with no type are read as two-way, though in Gephi they are one-way. "
+            "Fill it in, or pass --directed."
+        )
+    if name == "dirflag" and (None, Way.BOTH) in zip(before, own, strict=True):
+        table.doubt(
+            "dir_flag 0 is read as two-way, though in GMNS it may only mean that there is no "
+            "geometry. Say which under directed."
+        )
 
 
 def _spelling(text: str) -> str:

@@ -63,10 +63,12 @@ def apply_node_table(network: Network, table: Table, chosen: Mapping[str, str]) 
     if doubt:
         raise InputError(doubt)
     finder = NodeFinder(network)
-    names = []
-    for row, node in enumerate(nodes_of(table, capacity)):
+    names, nodes = [], nodes_of(table, capacity)
+    space = columns.id_space(table.used.get("id", ""))
+    for row, node in enumerate(nodes):
         try:
-            name = finder.find(node.name, "node")
+            is_prefixed = space and f"{space}:{node.name}" in network._nodes
+            name = finder.find(f"{space}:{node.name}" if is_prefixed else node.name, "node")
         except InputError as error:
             raise InputError(f"{table.where(row)}: {error}") from None
         names.append(name)
@@ -84,7 +86,9 @@ def apply_node_table(network: Network, table: Table, chosen: Mapping[str, str]) 
                 table.account.zones.setdefault(zone.removesuffix(".0"), []).append(name)
     network._groups = merged([*network._groups, *close_nodes(table, chosen, names)])
     table.account.doubts += finder.notes
-    if table.used.keys() <= {"id", "label", "x", "y"} and "x" in table.used:
+    if not table.rows:
+        table.doubt("it lists no nodes.")
+    elif table.used.keys() <= {"id", "label", "x", "y"} and "x" in table.used:
         table.doubt(
             "every node that it lists can fail. If it is only for the picture, "
             "add a column can_fail that says no."

@@ -17,6 +17,8 @@ from mdcs._model.network import Link
 _PROBES = 1000
 _SHORTEST_REPEAT = 3  # fewer equal rows are likely to be parallel circuits
 _TYPOGRAPHY = str.maketrans("\u2010\u2012\u2013\u2014\u2212\u2018\u2019", "-----''", "\ufe0f\u034f")
+# HTML's tags and spaces, Markdown's bold and code, and a terminal's colours.
+_MARKUP = re.compile(r"</?(?:[biu]|em|strong|span|br)\b[^<>]*>|&nbsp;|\*\*|`|\x1b\[[\d;]*m")
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0*)?")
 
 
@@ -42,7 +44,7 @@ def similar_names(names: Iterable[str], what: str = "nodes") -> Iterator[str]:
 def _bare(name: str) -> str:
     if name.isascii() and name.isalnum():
         return name.lstrip("0") if name.isdigit() else name.lower()
-    plain = unicodedata.normalize("NFKC", name).casefold().translate(_TYPOGRAPHY)
+    plain = unicodedata.normalize("NFKC", _MARKUP.sub("", name)).casefold().translate(_TYPOGRAPHY)
     plain = "".join(c for c in plain if not c.isspace() and unicodedata.category(c)[0] != "C")
     number = _WHOLE_NUMBER.fullmatch(plain)
     return number[1].lstrip("0") if number else plain

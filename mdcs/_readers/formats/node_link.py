@@ -8,10 +8,11 @@ from typing import Any
 from mdcs._errors import InputError
 from mdcs._model.network import Network
 from mdcs._readers.common import columns
-from mdcs._readers.common.conventions import HARMLESS, YES
+from mdcs._readers.common.conventions import HARMLESS, MAYBE_CAPACITY, YES
 from mdcs._readers.common.document import MAX_DEPTH, Document, ReadOptions, json_object
 from mdcs._readers.common.records import Graph, Record, pass_over_metadata
 
+_DISPLACEABLE = HARMLESS - MAYBE_CAPACITY
 _LINK_LISTS = ("links", "edges", "arcs", "connections", "relationships")
 # Tools put an element's attributes in one of these objects.
 _HOLDERS = ("data", "attributes", "attrs", "properties", "metadata", "position")
@@ -193,7 +194,7 @@ def _flat(document: Document, entry: dict[str, Any], holders: tuple[str, ...]) -
         for key, value in attributes.items():
             if holder or key not in held:
                 name, text = _text(document, key), _text(document, _unmapped(key, value))
-                if flat.get(name, "") in ("", text) or name in HARMLESS:
+                if flat.get(name, "") in ("", text) or name in _DISPLACEABLE:
                     flat[name] = text
                 else:
                     flat[f"{holder}.{name}"] = text

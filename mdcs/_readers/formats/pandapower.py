@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from decimal import Context
 
 from mdcs._errors import InputError
-from mdcs._numbers import counted, spelled, to_amount
+from mdcs._numbers import counted, spelled, to_amount, to_decimal
 from mdcs._readers.common import columns
 from mdcs._readers.common.cells import TypedNumber
 from mdcs._readers.common.document import ReadOptions
@@ -24,6 +24,7 @@ _SIGNS = {
     "l": {"frombus", "tobus", "maxi"},  # these three are the values of a switch's `et`
     "t": {"hvbus", "lvbus", "sn"},
     "t3": {"hvbus", "mvbus", "lvbus", "snhv", "snmv", "snlv"},
+    "dc": {"frombus", "tobus", "p", "vmfrompu", "vmtopu"},
 }
 
 
@@ -52,6 +53,8 @@ def as_links(tables: Sequence[Table], options: ReadOptions) -> list[Table]:
     links = [table for table in tables if not is_side_table(table.header)]
     if "t3" in branches:
         _as_windings(branches["t3"])
+    if "dc" in by_kind:
+        _as_one_way(by_kind["dc"], options)
     for table in links:
         if {"rftpu", "sn"} <= set(map(columns.key, table.header)):
             table.doubt("an impedance's sn_mva is read as its limit, though it is only a base.")
@@ -131,6 +134,18 @@ def _as_windings(table: Table) -> None:
     table.lines = [line for line in table.lines for _ in sides]
     table.header = ["", "id", "hv_bus", "lv_bus", "sn_mva", *(table.header[c] for c in others)]
     table.doubt("each of the three windings is a link to a star point, and fails on its own.")
+
+
+def _as_one_way(lines: Table, options: ReadOptions) -> None:
+    """A DC line carries up to `max_p_mw`, in the direction of its set point."""
+    points = lines.numbers(_column(lines, "p"), "set_point", to_decimal)
+    ways = ("backward" if point and point < 0 else "forward" for point in points)
+    lines.rows = [[*row, way] for row, way in zip(lines.rows, ways, strict=True)]
+    lines.header.append("direction")
+    if (
+        most := columns.usual(lines.header, "maxp")
+    ) is not None and "capacity" not in options.columns:
+        lines.header[most] = "capacity" + lines.header[most][len("max_p") :]
 
 
 def _couplers(switches: Table) -> list[Table]:
