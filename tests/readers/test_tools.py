@@ -278,6 +278,6 @@ def test_an_empty_table_of_nodes(file):
     check(file("u,v,cap\na,b,1"), "a-b 1", "no nodes", nodes=file("id,capacity", "nodes.csv"))
 
 
-@pytest.mark.parametrize("twin", ["<b>Ely</b>&nbsp;", "**Ely**", "\x1b[32mEly\x1b[0m"])
+@pytest.mark.parametrize("twin", ["<b>Ely</b>&nbsp;", "**Ely**", "Ely.", "\x1b[32mEly\x1b[0m"])
 def test_a_name_with_markup_left_in(file, twin):
     check(file(f"u,v,cap\na,Ely,1\n{twin},b,2"), f"a-Ely 1, {twin}-b 2", "two different nodes")

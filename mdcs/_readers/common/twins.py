@@ -17,8 +17,8 @@ from mdcs._model.network import Link
 _PROBES = 1000
 _SHORTEST_REPEAT = 3  # fewer equal rows are likely to be parallel circuits
 _TYPOGRAPHY = str.maketrans("\u2010\u2012\u2013\u2014\u2212\u2018\u2019", "-----''", "\ufe0f\u034f")
-# HTML's tags and spaces, Markdown's bold and code, and a terminal's colours.
-_MARKUP = re.compile(r"</?(?:[biu]|em|strong|span|br)\b[^<>]*>|&nbsp;|\*\*|`|\x1b\[[\d;]*m")
+# HTML's tags and spaces, Markdown's bold and code, a terminal's colours, and a closing mark.
+_MARKUP = re.compile(r"</?(?:[biu]|em|strong|span|br)\b[^<>]*>|&nbsp;|\*\*|`|\x1b\[[\d;]*m|[.,;]$")
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0*)?")
 
 
