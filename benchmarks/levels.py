@@ -11,7 +11,7 @@ import time
 
 import networkx as nx
 from measuring import measure
-from networks import Case
+from networks import Case, even_levels
 
 CASES = [
     ("grid3", 3, 8),
@@ -87,10 +87,7 @@ CONTESTANTS = {"mdcs": with_mdcs, "relibmss": with_relibmss, "PySAT LBX": with_l
 
 
 def run_one(contestant, name, levels, demand):
-    links = [
-        (u, v, sorted({(top * step + levels - 2) // (levels - 1) for step in range(levels)}))
-        for u, v, top in Case(name, demand).links()
-    ]
+    links = [(u, v, even_levels(top, levels)) for u, v, top in Case(name, demand).links()]
     solve = CONTESTANTS[contestant](links, demand)
     start = time.perf_counter()
     count = solve()

@@ -34,6 +34,11 @@ def adequacy(other, folder):
     beside(other, "case1354's adequacy, to order 3", arguments)
 
 
+def counting(other, folder):
+    arguments = "solve", *Case("germany50", 16).options(folder), "--count"
+    beside(other, "count germany50, d = 16", arguments)
+
+
 def preparing(other, folder):
     question = "-sn0", "-tn1", "-d100%", "--max-order=1"
     arguments = "solve", random_network(folder, 100_000), *question
@@ -75,7 +80,7 @@ def exporting(other, folder):
             server.__exit__(None, None, None)
 
 
-JOBS = [adequacy, preparing, reading, writing, exporting]
+JOBS = [adequacy, counting, preparing, reading, writing, exporting]
 
 if __name__ == "__main__":
     if not sys.argv[1:]:
