@@ -15,7 +15,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from mdcs._engines.family import TupleFamily
-from mdcs._errors import LimitError, require_count
+from mdcs._errors import LimitError, require_count, warn
 from mdcs._limits import Limits, Progress
 from mdcs._model.problem import (
     NO_FLOW,
@@ -29,7 +29,7 @@ from mdcs._model.reduction import reduce_problem
 from mdcs._model.system import Component, Event
 from mdcs._model.traffic_network import reduce_traffic
 from mdcs._model.wiring import loaded_sinks
-from mdcs._numbers import counted
+from mdcs._numbers import EXACT, counted, tidy
 from mdcs._results import naming
 from mdcs._results.cut_sets import listing_of
 from mdcs._results.headroom import cut_off
@@ -49,6 +49,8 @@ class Loss(NamedTuple):
     shortfall: Decimal
     short_sinks: list[str]
     share: Fraction | None = None  # of a traffic matrix, up to 1. It has no flow and no shortfall.
+    cut_off: Decimal = Decimal(0)  # the traffic that has no path left
+    is_most: bool = True  # false if another set may cut more off
 
 
 def worst(
@@ -78,6 +80,7 @@ def worst(
         and the ``components`` and ``names`` of one set that costs so much. The set is smaller than
         its order if more failures add nothing. ``levels`` and ``short_sinks`` are as in `solve`.
         A traffic matrix has the smallest ``routable_share``, up to 1, in place of the two amounts.
+        At a share of 0, the set is the one with the most traffic ``cut_off``.
 
     Raises
     ------
@@ -96,6 +99,7 @@ def worst(
     limits = Limits(jobs, time_limit, max_memory, progress)
     order = max_order or problem.max_order or DEFAULT_ORDER
     losses, stopped_by = worst_or_stop(problem, order, limits)
+    warn(loss_notes(losses))
     if stopped_by:
         raise LimitError(str(stopped_by), loss_rows(problem, losses))
     return loss_rows(problem, losses)
@@ -190,11 +194,13 @@ class _TrafficHunt:
 
         reduction = reduce_traffic(problem)
         self._events, self._hunt = reduction.events, ShareHunt(reduction.network, limits)
+        self._unit = reduction.unit
 
     def worst_of(self, order: int) -> Loss:
         self._hunt.reach(order)
         events = [self._events[member] for member in sorted(self._hunt.members)]
-        return Loss(order, events, NO_FLOW, NO_FLOW, [], self._hunt.share)
+        lost = tidy(EXACT.multiply(self._hunt.cut_off, self._unit))
+        return Loss(order, events, NO_FLOW, NO_FLOW, [], self._hunt.share, lost, self._hunt.is_most)
 
 
 def _at_its_lowest(part: Component) -> Component:
@@ -213,6 +219,7 @@ def loss_rows(problem: Problem, losses: Iterable[Loss]) -> list[dict[str, Any]]:
                 if share is None
                 else {"shortfall": None, "residual_flow": None, "routable_share": cut_off(share)}
             ),
+            **({} if share is None else {"cut_off": lost}),
             "components": [event.component.id for event in events],
             **(
                 {"levels": {e.component.id: e.capacity for e in events if e.capacity}}
@@ -222,7 +229,15 @@ def loss_rows(problem: Problem, losses: Iterable[Loss]) -> list[dict[str, Any]]:
             "names": [naming.name_of(system, event) for event in events],
             **({"short_sinks": sinks} if names_sinks else {}),
         }
-        for order, events, flow, shortfall, sinks, share in losses
+        for order, events, flow, shortfall, sinks, share, lost, _ in losses
+    ]
+
+
+def loss_notes(losses: Iterable[Loss]) -> list[str]:
+    return [
+        f"Not all sets of order {loss.order} were weighed, so another may cut more traffic off."
+        for loss in losses
+        if not loss.is_most
     ]
 
 
@@ -236,6 +251,7 @@ def losses_text(problem: Problem, losses: Sequence[Loss]) -> str:
             loss.shortfall if loss.share is None else _percent(loss.share),
             ", ".join(naming.name_of(system, event) for event in loss.events)
             + naming.leaving_short(system, loss.short_sinks)
+            + f"; cuts off {naming.with_unit(system, loss.cut_off)}" * bool(loss.cut_off)
             or None,
         )
         for loss in losses

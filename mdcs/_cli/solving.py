@@ -28,7 +28,7 @@ from mdcs._results.saving import save
 from mdcs._results.summary import counts_text
 from mdcs._solving import solve_or_stop
 from mdcs._text import document, shown
-from mdcs._worst import DEFAULT_ORDER, loss_rows, losses_text, worst_or_stop
+from mdcs._worst import DEFAULT_ORDER, loss_notes, loss_rows, losses_text, worst_or_stop
 
 _TERMINAL_ROWS = 40
 _PARTIAL_ROWS = 250_000
@@ -115,6 +115,7 @@ def worst(question: Question, limits: Limits, format: str, output: str | None) -
     """
     problem = question.problem(takes_traffic=True)
     losses, stopped_by = worst_or_stop(problem, problem.max_order or DEFAULT_ORDER, limits)
+    console.doubts(loss_notes(losses))
     rows = loss_rows(problem, losses)
     content = document(
         **amounts_of(problem),

@@ -62,9 +62,11 @@ def component_rows(
         for name, count in counts.items():
             smallest.setdefault(name, (order, -count))
     losses: dict[str, Decimal] = {}
+    cut_off: dict[str, Decimal] = {}
     for row in sets:  # by order, and then by loss
         for event in row.events:
             losses.setdefault(event.component.id, row.shortfall)
+            cut_off.setdefault(event.component.id, row.cut_off)
     measures = {row["component"]: row for row in risk.importance} if risk else {}
 
     least_order, by_share = graded_orders(cut_sets)[0], has_shares(risk)
@@ -83,6 +85,7 @@ def component_rows(
             -round(row.measures.get("shortfall_share") or 0, 10),
             row.smallest_order or math.inf,
             -(row.loss or 0),
+            -cut_off.get(row.part.id, 0),
             smallest.get(row.part.id, (0, 0)),
         ),
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from mdcs._model.system import Event
-from mdcs._numbers import tidy
+from mdcs._numbers import tidy, total
 from mdcs._report.losses import Area, Exposure, SetRow
 from mdcs._results.headroom import cut_off
 from mdcs._results.traffic_listing import TrafficListing
@@ -26,7 +26,7 @@ class Jams:
 
     def smallest(self, limit: int) -> list[SetRow]:
         rows = map(self._row, self._listing.rows(limit))
-        return sorted(rows, key=lambda row: (len(row.events), row.residual_flow))
+        return sorted(rows, key=lambda row: (len(row.events), row.residual_flow, -row.cut_off))
 
     def of(self, events: Sequence[Event]) -> SetRow | None:
         members = [self._number[e.component.id, e.capacity] for e in events]
@@ -41,4 +41,6 @@ class Jams:
         fits = tidy(Decimal(int(jam.share * 10_000)).scaleb(-2))
         area = Area([], [], {part.id for part in jam.bottleneck})
         events = [self._listing.events[member] for member in members]
-        return SetRow(events, fits, 100 - fits, area, self._listing.demands_of(jam), not jam.share)
+        demands = self._listing.demands_of(jam)
+        lost = total(demand.amount for demand in demands if not jam.share)
+        return SetRow(events, fits, 100 - fits, area, demands, tidy(lost))

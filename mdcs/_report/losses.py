@@ -33,7 +33,7 @@ class SetRow:
     shortfall: Decimal
     area: Area
     demands: Sequence[Demand] = ()  # of a matrix: those that cross the bottleneck, or are cut off
-    cuts_off: bool = False
+    cut_off: Decimal = Decimal(0)  # of a matrix: the traffic that has no path left
 
     @property
     def bottleneck(self) -> list[str]:

@@ -33,7 +33,7 @@ from mdcs._results.headroom import factor_text, headroom
 from mdcs._results.traffic_listing import TrafficListing
 from mdcs._risk import wording
 from mdcs._risk.reliability import reliability_within, without_probability
-from mdcs._worst import worst_or_stop
+from mdcs._worst import loss_notes, worst_or_stop
 
 DEFAULT_SETS = 2000
 _WEIGHED_SETS = 20_000
@@ -176,7 +176,7 @@ def page(
     content |= {
         "version": __version__,
         "problem": problem,
-        "notes": notes_of(problem),
+        "notes": [*notes_of(problem), *loss_notes(worst)],
         "outage": outage_of(problem),
         "parts": parts,
         "index_of": index_of,

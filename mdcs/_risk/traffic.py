@@ -19,7 +19,7 @@ from mdcs._model.system import events_of
 from mdcs._model.traffic_network import TrafficReduction
 from mdcs._risk.figures import UNKNOWN, Estimate, Span
 from mdcs._risk.sampling import Sampled, binomial
-from mdcs._risk.wording import TOO_SMALL
+from mdcs._risk.wording import TOO_SMALL, span
 from mdcs._traffic.router import Router
 
 # Work is counted in branches and not timed, so that the figures are the same everywhere.
@@ -50,6 +50,7 @@ def weigh(
             while done < _MOST_BRANCHES:
                 tree.grow(goal - done)
                 found = Estimate(tree.bounds(), [], is_exact=not tree.open)
+                tree.status = f"between {span(*found.risk, 3, ' and ')}; "
                 done, goal = goal, min(int(goal * _GROWTH), _MOST_BRANCHES)
                 is_close = found.within(tolerance) or found.risk.high <= TOO_SMALL
                 if found.is_exact or (is_close and done >= _PATIENCE):
@@ -109,6 +110,7 @@ class _Tree:
         self._none.reverse()
         self._failing: list[float] = []
         self._random = random.Random(0)
+        self.status = ""  # the bounds so far, for the line of progress
         self.open: list[_Branch] = []
         self._add(0, (), 1.0)
 
@@ -116,7 +118,7 @@ class _Tree:
         for _ in range(branches):
             if not self.open:
                 return
-            self._limits.poll("deciding the likeliest states")
+            self._limits.poll(f"{self.status}deciding the likeliest states")
             _, start, events, weight = heapq.heappop(self.open)
             if self._q[start] < 1:
                 self._add(start + 1, events, weight * (1 - self._q[start]))
@@ -142,7 +144,7 @@ class _Tree:
         masses, hits = [-branch.priority for branch in self.open], 0
         known, undecided = math.fsum(self._failing), math.fsum(masses)
         for branch in self._random.choices(self.open, masses, k=count) if undecided else ():
-            self._limits.poll("sampling")
+            self._limits.poll(f"{self.status}sampling")
             hits += not self._router.fits([*branch.events, *self._drawn(branch.start)])
         interval = Span(*(known + undecided * end for end in binomial(hits, count)))
         return Sampled(known + undecided * hits / count, interval, 0.0, UNKNOWN, [], count)

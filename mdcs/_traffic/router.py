@@ -119,6 +119,12 @@ class Router:
         found = (1 if each is None else each for each in distances(self.network, lengths))
         return [(demand, distance) for demand, distance in enumerate(found) if distance]
 
+    def cut_off(self, events: Collection[int]) -> list[int]:
+        """The demands that have no path left."""
+        capacities, amounts = self._after(events)
+        closed = {resource: 1 for resource, left in enumerate(capacities) if left == 0}
+        return [demand for demand, _ in self.crossings(closed) if amounts[demand]]
+
     def loads(self) -> list[int]:
         """A guide to which resources are busy in the intact network, in no particular unit."""
         self._try(self._after(()), _WHOLE)

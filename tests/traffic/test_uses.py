@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import combinations, product
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import mdcs
@@ -78,6 +79,37 @@ def test_worst_is_the_least_share_of_any_set(seed):
         assert row["routable_share"] == cut_off(least)
         assert share_of(problem, named) == least
         assert len(named) <= row["order"]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_at_a_share_of_0_worst_cuts_most_traffic_off(seed):
+    problem = random_traffic(seed)
+    reduction = reduce_traffic(problem)
+    network, most = reduction.network, 0
+
+    def lost(events):
+        left, amounts = network.capacities_after(events), network.amounts_after(events)
+        graph = nx.DiGraph(arc[:2] for arc in network.arcs if left[arc.resource] != 0)
+        graph.add_nodes_from(range(network.vertex_count))
+        pairs = zip(network.demands, amounts, strict=True)
+        return reduction.unit * sum(x for trip, x in pairs if not nx.has_path(graph, *trip[:2]))
+
+    outages = {e.component.id: n for n, e in enumerate(reduction.events) if not e.capacity}
+    for row in mdcs.worst(problem, 3, jobs=1):
+        most = max([most, *map(lost, combinations(outages.values(), row["order"]))])
+        assert row["cut_off"] == most
+        assert not most or lost([outages[name] for name in row["components"]]) == most
+
+
+def test_sets_that_cut_traffic_off_are_ranked_by_it(file, tmp_path, monkeypatch):
+    star = mdcs.read_network(file("id,from,to,capacity (Gbps)\nA,o,a,9\nB,o,b,9\nC,o,c,9\n"))
+    problem = mdcs.define_problem(star, traffic=[("o", "a", 1), ("o", "b", 4), ("o", "c", 2)])
+    mdcs.report(mdcs.solve(problem), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert re.findall(r"<small>cuts off (\d) Gbit/s", page) == list("46" + "421")
+    monkeypatch.setattr("mdcs._traffic.hunt._MOST_SEARCHES", 2)
+    with pytest.warns(UserWarning, match="order 2 .* may cut more"):
+        assert [row["cut_off"] for row in mdcs.worst(problem)] == [4, 6]
 
 
 @pytest.mark.parametrize("seed", range(30))
