@@ -115,9 +115,12 @@ def worst_or_stop(
             hunt = _TrafficHunt(problem, limits) if traffic_of(problem) else _Hunt(problem, limits)
         for order in range(1, min(max_order, len(system_of(problem).failing) or 1) + 1):
             losses.append(hunt.worst_of(order))
+            if isinstance(hunt, _TrafficHunt) and hunt.stopped_by:
+                raise hunt.stopped_by
     except LimitError as error:
         reason = str(error).partition(". ")[0].rstrip(".")  # without the advice for `solve`
-        done = f"The losses up to order {len(losses)} are exact" if losses else "No order is done"
+        what = "shares" if traffic_of(problem) else "losses"
+        done = f"The {what} up to order {len(losses)} are exact" if losses else "No order is done"
         return losses, LimitError(f"{reason}. {done}; raise the limit for more.")
     return losses, None
 
@@ -195,6 +198,10 @@ class _TrafficHunt:
         reduction = reduce_traffic(problem)
         self._events, self._hunt = reduction.events, ShareHunt(reduction.network, limits)
         self._unit = reduction.unit
+
+    @property
+    def stopped_by(self) -> LimitError | None:
+        return self._hunt.stopped_by
 
     def worst_of(self, order: int) -> Loss:
         self._hunt.reach(order)

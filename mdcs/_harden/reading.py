@@ -168,7 +168,8 @@ class _OptionTable:
                 "is bought.",
                 row,
             )
-        return EXACT.add(self._today.get(name, INFINITY), capacity)
+        stated = self._components.get(name).capacity
+        return EXACT.add(self._today.get(name, INFINITY) if stated is None else stated, capacity)
 
     def _group(self, name: str, row: int) -> str:
         if GROUP_PREFIX + name in self._groups:

@@ -19,7 +19,7 @@ from mdcs._model.system import events_of
 from mdcs._model.traffic_network import TrafficReduction
 from mdcs._risk.figures import UNKNOWN, Estimate, Span
 from mdcs._risk.sampling import Sampled, binomial
-from mdcs._risk.wording import TOO_SMALL, span
+from mdcs._risk.wording import TOO_SMALL
 from mdcs._traffic.router import Router
 
 # Work is counted in branches and not timed, so that the figures are the same everywhere.
@@ -50,7 +50,7 @@ def weigh(
             while done < _MOST_BRANCHES:
                 tree.grow(goal - done)
                 found = Estimate(tree.bounds(), [], is_exact=not tree.open)
-                tree.status = f"between {span(*found.risk, 3, ' and ')}; "
+                tree.status = f"between {found.risk.low:.3g} and {found.risk.high:.3g}; "
                 done, goal = goal, min(int(goal * _GROWTH), _MOST_BRANCHES)
                 is_close = found.within(tolerance) or found.risk.high <= TOO_SMALL
                 if found.is_exact or (is_close and done >= _PATIENCE):

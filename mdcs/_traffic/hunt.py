@@ -7,7 +7,6 @@ that leave a share of 0, the worst is the one that cuts most traffic off.
 from __future__ import annotations
 
 import heapq
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -31,6 +30,7 @@ class ShareHunt:
         self.share = Fraction(1)
         self.cut_off = 0  # the traffic that has no path left
         self.is_most = True  # whether no other set cuts more off
+        self.stopped_by: LimitError | None = None  # once the share was known
 
     def reach(self, order: int) -> None:
         while self.share and (sets := self._breaking(_at_share(self._network, self.share), order)):
@@ -42,8 +42,10 @@ class ShareHunt:
         if not self.share:
             self.is_most = False
             self._weigh(self.members)
-            with suppress(LimitError):  # the share is known, and stands
+            try:
                 self._cut_most_off(order)
+            except LimitError as error:
+                self.stopped_by = error
 
     def _cut_most_off(self, order: int) -> None:
         """A set that cuts more off than a part of it holds a minimal set for the other demands."""

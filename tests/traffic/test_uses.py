@@ -126,6 +126,13 @@ def test_risk_is_the_sum_over_all_states_and_every_bound_holds(seed):
         tree.grow(1)
 
 
+def test_progress_shows_the_bounds_so_far(ring, monkeypatch):
+    monkeypatch.setattr("mdcs._risk.traffic._FIRST_ROUND", 2)
+    problem, lines = mdcs.define_problem(ring, traffic=PAIRS, failure_probability=0.1), []
+    mdcs.reliability(problem, progress=lines.append)
+    assert any(line.startswith("between 0") for line in lines)
+
+
 def test_sampling_covers_the_risk(ring):
     problem = mdcs.define_problem(ring, traffic=PAIRS, scale=0.5, failure_probability=0.2)
     tree = _Tree(reduce_traffic(problem), Limits())
