@@ -21,6 +21,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from types import CodeType
 from typing import NoReturn
+from unittest.mock import patch
 
 from mutate_operators import mutants
 
@@ -90,6 +91,7 @@ def run_tests(codes: Codes, tests: Tests) -> NoReturn:
     """In the fork. Its exit status is the place of the first test that fails."""
     place, suite = 0, tests[0].__module__
     try:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # a mutant's threads print their errors
         # OxiDD reserves more addresses than this, so there only the time bounds the memory.
         if sys.platform == "linux" and suite not in DIAGRAMS:
             resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
@@ -151,6 +153,8 @@ def main(chosen: list[str]) -> int:
     harmless = tomllib.loads(Path(__file__).with_name("harmless_mutants.toml").read_text("utf-8"))
     if unknown := {*chosen, *harmless} - SUITES.keys():
         sys.exit(f"{min(unknown)} is none of the modules, which are {', '.join(SUITES)}.")
+    with patch("os.register_at_fork"):  # the true hook would do the work of its mutants
+        importlib.import_module("mdcs_solver.worker")
     start, total = time.monotonic(), Counter[str]()
     for module in chosen:
         excused = {each for group in harmless.get(module, []) for each in group["mutants"]}

@@ -2,8 +2,10 @@
 
 import io
 import operator
+import os
 import pickle
 import sys
+import warnings
 from unittest.mock import Mock, patch
 
 from checker_support import quiet, refuses
@@ -45,6 +47,8 @@ def test_a_status_or_a_broken_reply_is_no_answer():
     statuses = []
     assert answered(framed(("status", "busy"), ("result", [1])), statuses.append) == [1]
     assert statuses[-1] == "busy"
+    long = bytes(99_999)  # it is read in pieces, the last of which must stop at its end
+    assert answered(framed(("status", long), ("result", [1]))) == [1]
     for replies in b"", framed(("status", "")), framed(("result", []))[:-1]:
         assert refuses(worker.LostError, answered, replies)
     assert refuses(pickle.UnpicklingError, answered, (1).to_bytes(8) + b"?")
@@ -60,6 +64,37 @@ def test_an_answer_that_was_given_up_goes_to_no_one():
         assert echo(["another"]) == ["another"]
         for each in worker._idle:
             each.end()
+
+
+def test_a_process_serves_again_after_short_work_and_is_ended_otherwise():
+    used = []
+
+    def process(limit, task=dict.get):
+        with patch.object(worker, "_REUSED_WITHIN", limit):
+            refuses(TypeError, worker.run, task, ({0: []}, 0), quiet, note)
+        return used[-1]
+
+    def note(pid):
+        used.extend(e.process for e in [*worker._living] if e.process.pid == pid)
+
+    for limit, task in (0, dict.get), (60, operator.add):
+        first = process(60)
+        assert process(limit, task) is first
+        assert first.returncode is not None
+        assert first.stdin.closed
+
+
+def test_a_fork_cannot_put_its_questions_to_the_same_process():
+    """The parent would take the replies for its own."""
+    if sys.platform != "win32":
+        with patch.object(worker, "_REUSED_WITHIN", 60):
+            echo([])
+        process = worker._idle[-1].process
+        with warnings.catch_warnings(action="ignore"):  # of forking beside threads
+            if not (child := os.fork()):
+                is_cut_off = process.stdin.closed and process.stdout.closed
+                os._exit(bool(worker._idle or worker._living or not is_cut_off))
+        assert os.waitpid(child, 0)[1] == 0
 
 
 def test_what_the_other_process_replies():
