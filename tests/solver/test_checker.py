@@ -188,9 +188,10 @@ def test_a_proof_in_parts():
             for proof in "", ",", "1 2,1,2,,", "1,-1,,", "d 1,d -1,,", "3 2,1,-1,,":
                 assert not holds(every[1:], proof), proof
             assert not holds([[1, 2]], "3,-3,,")
-    with patch.object(refutation, "_is_native", return_value=True):
-        assert forged() == set()
-        test_no_proof_supports_a_claim_that_misses_a_set()
+    for is_native in False, True:
+        with patch.object(refutation, "_is_native", return_value=is_native):
+            assert forged() == set()
+            test_no_proof_supports_a_claim_that_misses_a_set()
 
 
 def test_the_definition_oracle_finds_each_kind_of_fault():
