@@ -145,9 +145,10 @@ class Splitter:
                 if case.surplus < tree.threat():  # the paths have exposed other events
                     cap = max(cap, case.ranking()[-1][0])
                     cut = self._gatherer.gather(left * cap, cap, ends)
-                if not cut:
-                    continue
-            if case.surplus >= tree.threat():
+                if not cut and case.surplus < tree.threat():
+                    # A group is exposed on several arcs, so it can keep pace with the surplus.
+                    return "event", case.ranking()[-1][1]
+            if not cut or case.surplus >= tree.threat():
                 break
             losses, held, spare = self._survey(cut, cap)
             if case.surplus + spare < 0:

@@ -2,7 +2,7 @@
 
 import random
 
-from checker_support import link, problem, quiet
+from checker_support import group, link, problem, quiet
 from hypothesis import given, settings
 
 from mdcs._model.problem import plain_data
@@ -32,6 +32,18 @@ def test_the_whole_model(stated):
     posed = instance.Instance(plain_data(stated))
     if (truth := brute_force(stated)) is not None:
         check(posed, sorted(map(posed.members, truth), key=sorted))
+
+
+def test_a_group_whose_exposure_keeps_pace_with_the_surplus():
+    """Gathering alone would gain a few units a round, of the 10^16 that are needed."""
+    unit = 10**16
+    sizes = {"sa": 1, "ab": 1, "ct": 99, "tc": 3, "ta": 1, "tb": 2}
+    parts = [link(name, *name, str(size * unit), directed=False) for name, size in sizes.items()]
+    parts += [link("st", "s", "t", str(3 * unit - 7), directed=False)]
+    parts += [link("B", "b", "b", "inf", kind="node", directed=False, can_fail=False)]
+    data = problem(*parts, demand=str(3 * unit), max_order=3)
+    posed = instance.Instance(data | {"groups": [group("G", "tc", "B")]})
+    check(posed, [*map(posed.members, (["sa"], ["st"], ["ab", "ta"], ["ta", "G"]))])
 
 
 def test_grids_that_serve_every_load():
