@@ -43,7 +43,8 @@ def test_a_group_whose_exposure_keeps_pace_with_the_surplus():
     parts += [link("B", "b", "b", "inf", kind="node", directed=False, can_fail=False)]
     data = problem(*parts, demand=str(3 * unit), max_order=3)
     posed = instance.Instance(data | {"groups": [group("G", "tc", "B")]})
-    check(posed, [*map(posed.members, (["sa"], ["st"], ["ab", "ta"], ["ta", "G"]))])
+    truth = ["sa"], ["st"], ["ab", "ta"], ["ta", "tb"], ["ta", "G"]
+    check(posed, [*map(posed.members, truth)])
 
 
 def test_grids_that_serve_every_load():
