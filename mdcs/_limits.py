@@ -117,8 +117,14 @@ class Limits:
     def enforced(self) -> Iterator[None]:
         """Keep the limits in code that does not poll them, by interrupting it as Ctrl-C would.
 
-        One long call into C is not interrupted. Code that has a part of an answer to save polls.
+        One long call into C is interrupted only where it calls `pause`. Code that has a part of
+        an answer to save polls.
         """
+        if self.time_limit or self.max_memory:
+            # The watcher waits out another such call for each file that it opens, as imports do.
+            import ctypes  # noqa: F401
+
+            self.max_memory = self.max_memory or safe_memory()
         self.check()
         worker, ended, turn = threading.get_ident(), threading.Event(), threading.Lock()
         reached: list[LimitError] = []
@@ -157,6 +163,10 @@ class Limits:
             raise MemoryLimitError(f"The memory limit of {size} was reached.")
 
 
+def pause() -> None:
+    """For compiled loops: on entering any Python function, other threads get their turn."""
+
+
 def _raise_in(thread: int, kind: type[BaseException] | None) -> None:
     import ctypes
 
@@ -167,8 +177,8 @@ def _raise_in(thread: int, kind: type[BaseException] | None) -> None:
 def process_size(pid: int | None = None) -> int:
     """The resident size in bytes. Linux tells it in less time than psutil takes to import."""
     try:
-        with open(f"/proc/{pid or 'self'}/statm", "rb") as figures:
-            return int(figures.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        with open(f"/proc/{pid or 'self'}/statm", "rb", buffering=0) as figures:
+            return int(figures.read(256).split()[1]) * os.sysconf("SC_PAGE_SIZE")
     except OSError:
         import psutil
 

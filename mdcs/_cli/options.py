@@ -145,8 +145,10 @@ class Question:
             return self._traffic_problem()
         source, sink = self.source or None, self.sink or None
         with click.get_current_context().meta.get(_LIMITS, Limits()).enforced(), no_collections():
-            problem = connect(self.network(), source, sink, self.assumptions)
-            gc.freeze()  # the problem lasts as long as the command, and need not be scanned
+            try:
+                problem = connect(self.network(), source, sink, self.assumptions)
+            finally:
+                gc.freeze()  # what was read lasts as long as the command, and need not be scanned
         console.doubts(notes_of(problem))  # before a refusal of the demand, which they may explain
         posed = with_demand(problem, self.demand)
         console.doubts(notes_of(posed)[len(notes_of(problem)) :])

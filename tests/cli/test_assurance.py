@@ -30,6 +30,18 @@ def test_code_that_does_not_poll_is_interrupted():
         pass
 
 
+@pytest.mark.parametrize("stage", ["first", "last"])
+def test_the_compiled_reading_of_a_table_can_be_stopped(stage):
+    texts = pytest.importorskip("mdcs._kernels.model.texts")
+    table = "".join(f"a{row},b{row}\n" for row in range(100_000))
+    pauses = []
+    texts.split(table, 0, ord(","), ord('"'), 2, lambda: pauses.append(None))
+    assert len(pauses) > len(table) / 20_000
+    left = pauses[: 0 if stage == "first" else -1]
+    with pytest.raises(IndexError):
+        texts.split(table, 0, ord(","), ord('"'), 2, left.pop)
+
+
 @pytest.mark.parametrize("command", ["solve", "verify", "reliability", "report"])
 def test_a_limit_holds_while_reading(cli, tmp_path, command):
     """The file never ends, so only the limit can end the command."""

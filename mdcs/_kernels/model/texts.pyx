@@ -17,6 +17,7 @@ cdef enum:
     SHORT = 7  # a cell of up to this many bytes is its own key
     AHEAD = 32  # look-ups
     UNSEEN = -1
+    STRETCH = 1 << 14  # bytes or rows between two pauses
 
 
 cdef struct Span:
@@ -102,7 +103,7 @@ cdef class Pool:
                 self.slots[at] = slot
         return 0
 
-    cdef tuple column(self, int first, int width, list texts):
+    cdef tuple column(self, int first, int width, list texts, pause):
         """Its different cells, and each row's place among them. `texts` has those made so far."""
         cdef vector[int] place = vector[int](self.cells.size(), UNSEEN)
         cdef Py_ssize_t row, rows = self.numbers.size() // width
@@ -111,6 +112,8 @@ cdef class Pool:
         cdef int number
         cdef Span cell
         for row in range(rows):
+            if row % STRETCH == 0:
+                pause()
             number = self.numbers[row * width + first]
             if place[number] == UNSEEN:
                 place[number] = <int>len(different)
@@ -127,11 +130,11 @@ cdef class Pool:
         return different, codes.base
 
 
-def split(str whole, int start, int separator, int quote, int width):
+def split(str whole, int start, int separator, int quote, int width, pause):
     """The stripped cells from byte `start` on. None unless each line has `width` plain ones.
 
     Each column is its different cells, and the place of each row's among them. The text is under
-    2 GB as UTF-8.
+    2 GB as UTF-8. `pause` is called now and then, and may raise.
     """
     cdef Py_ssize_t size
     cdef const unsigned char* text = <const unsigned char*>PyUnicode_AsUTF8AndSize(whole, &size)
@@ -145,6 +148,8 @@ def split(str whole, int start, int separator, int quote, int width):
     pool.text = text
     pool.resize(8)
     for place in range(start, end + 1):
+        if place % STRETCH == 0:
+            pause()
         byte = text[place] if place < end else c"\n"
         if byte == quote:
             return None
@@ -157,7 +162,7 @@ def split(str whole, int start, int separator, int quote, int width):
     vector[Slot]().swap(pool.slots)
     # Made column by column, the texts of one lie together in memory, and are freed together.
     texts = [None] * pool.cells.size()
-    columns = [pool.column(column, width, texts) for column in range(width)]
+    columns = [pool.column(column, width, texts, pause) for column in range(width)]
     return None if None in columns else columns
 
 

@@ -12,6 +12,7 @@ from itertools import chain, starmap
 
 from mdcs import _kernels
 from mdcs._errors import InputError
+from mdcs._limits import pause
 from mdcs._model.columnar import Coded, Columns, few_repeats
 from mdcs._readers.common.document import Document, ReadOptions
 from mdcs._readers.common.rows import HeaderTest, NumberedRow, under_header
@@ -79,7 +80,7 @@ def _regular_rows(
 
         with suppress(UnicodeError):  # half of a surrogate pair, which some encodings can spell
             place = len(text[:start].encode())
-            coded = split(text, place, ord(separator), ord(quote), width)
+            coded = split(text, place, ord(separator), ord(quote), width, pause)
             columns = list(starmap(Coded, coded or ()))
     columns = columns or _columns(text.rstrip("\n"), start, separator, quote, width)
     if not columns or not 0 < len(columns[0]) <= MAX_ROWS:
