@@ -55,8 +55,8 @@ def solving(folder):
 def threads(folder):
     cases = {
         "cuts": Case("grid6", 12),
-        "diagram": Case("germany50", 16),
-        "search": Case("case1354_pegase", 856, 11),
+        "diagram": Case("germany50", 16, levels=3),
+        "search": Case("case1354_pegase", 856, 10),
     }
     for engine, case in cases.items():
         one, two = (count(case, folder, "--engine", engine, "-j", j)[0] for j in (1, 2))

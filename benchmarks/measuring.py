@@ -1,11 +1,12 @@
 """Timing whole processes, with their peak memory."""
 
-import os
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 REPEATS = 3
@@ -39,18 +40,25 @@ def mdcs(*arguments, repeats=REPEATS):
 
 
 class _Peak:
-    """Linux's own high-water mark. That of wait4 would include this process's, from the fork."""
+    """Linux's own high-water marks, summed over the process and the children that it has at once.
+
+    That of wait4 would include this process's, from the fork.
+    """
 
     def __init__(self, pid):
         self.megabytes = 0
-        threading.Thread(target=self._watch, args=[f"/proc/{pid}/status"], daemon=True).start()
+        threading.Thread(target=self._watch, args=[pid], daemon=True).start()
 
-    def _watch(self, path):
-        while os.path.exists(path):
+    def _watch(self, pid):
+        while Path(f"/proc/{pid}").exists():
             time.sleep(0.02)
-            try:
-                with open(path) as status:
-                    marks = [int(line.split()[1]) for line in status if line.startswith("VmHWM")]
-            except OSError:
-                return
-            self.megabytes = max([self.megabytes, *(mark / 1024 for mark in marks)])
+            with suppress(OSError):  # a process has just ended
+                self.megabytes = max(self.megabytes, _kilobytes(pid) / 1024)
+
+
+def _kilobytes(pid):
+    folder = Path(f"/proc/{pid}")
+    lines = (folder / "status").read_text().splitlines()
+    own = sum(int(line.split()[1]) for line in lines if line.startswith("VmHWM"))
+    children = (folder / f"task/{pid}/children").read_text().split()
+    return own + sum(map(_kilobytes, children))

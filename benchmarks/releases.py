@@ -17,7 +17,7 @@ from networks import Case, random_network
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def beside(other, what, arguments, repeats=2, before=lambda: None):
+def beside(other, what, arguments, repeats=3, before=lambda: None):
     runs = {sys.executable: [], other: []}
     for _ in range(repeats):
         for python, kept in runs.items():
