@@ -60,5 +60,5 @@ def _kilobytes(pid):
     folder = Path(f"/proc/{pid}")
     lines = (folder / "status").read_text().splitlines()
     own = sum(int(line.split()[1]) for line in lines if line.startswith("VmHWM"))
-    children = (folder / f"task/{pid}/children").read_text().split()
+    children = " ".join(path.read_text() for path in folder.glob("task/*/children")).split()
     return own + sum(map(_kilobytes, children))
