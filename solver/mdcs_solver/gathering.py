@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -112,28 +113,31 @@ class Gatherer:
         queues, ways, barred = (takers, givers), (self._in, self._out), (INSIDE, OUTSIDE)
         trees: list[dict[int, Way | None]] = [dict.fromkeys(takers), dict.fromkeys(givers)]
         done, effort = [0, 0], [0, 0]
-        while True:
-            for turn in 0, 1:
-                if done[turn] == len(queues[turn]):
-                    return Bottleneck(queues[turn], not turn)
+        harmless = math.inf if cap is None else cap  # a flow below this exposes no event too much
+        while done[0] < len(takers) and done[1] < len(givers):
             inward, outward = self._in[takers[done[0]]], self._out[givers[done[1]]]
             turn = effort[0] + len(inward) > effort[1] + len(outward)
             queue, tree, other, own = queues[turn], trees[turn], trees[not turn], barred[turn]
-            vertex = queue[done[turn]]
-            done[turn] += 1
-            effort[turn] += len(ways[turn][vertex])
-            for end, arc, twin in ways[turn][vertex]:
-                if end not in tree and (
-                    (twin >= 0 and flow[twin])
-                    or (arc >= 0 and flow[arc] < limit[arc] and (cap is None or room(arc, cap)))
-                ):
-                    if side[end] == own:
+            # Taking turns costs as much as a vertex does, so they lengthen as the search does.
+            stretch = queue[done[turn] : done[turn] + 1 + done[turn] // 4]
+            done[turn] += len(stretch)
+            for vertex in stretch:
+                effort[turn] += len(onward := ways[turn][vertex])
+                for end, arc, twin in onward:
+                    if end in tree or side[end] == own:
                         continue
-                    tree[end] = (vertex, arc, twin)
-                    if end in other:
-                        (taker, first), (giver, second) = (_back(each, end) for each in trees)
-                        return giver, taker, first + second
-                    queue.append(end)
+                    if (twin >= 0 and flow[twin]) or (
+                        arc >= 0
+                        and flow[arc] < limit[arc]
+                        and (flow[arc] < harmless or room(arc, cap))
+                    ):
+                        tree[end] = (vertex, arc, twin)
+                        if end in other:
+                            (taker, first), (giver, second) = (_back(each, end) for each in trees)
+                            return giver, taker, first + second
+                        queue.append(end)
+        is_inside = done[0] == len(takers)
+        return Bottleneck(takers if is_inside else givers, is_inside)
 
 
 def _back(tree: dict[int, Way | None], vertex: int) -> tuple[int, list[Way]]:
