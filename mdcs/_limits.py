@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import signal
@@ -60,7 +61,8 @@ class Limits:
         self.notify = notify or (lambda _advice: None)
         self._start = time.monotonic()
         self._leeway = 0.0  # seconds by which this stage's deadline is after the limit
-        self._memory_checked = 0.0
+        # A stated limit is looked at from the start. Finding the default is not worth a short run.
+        self._memory_checked = 0.0 if max_memory is None else -math.inf
         self._child: int | None = None
 
     @property

@@ -30,6 +30,11 @@ def test_code_that_does_not_poll_is_interrupted():
         pass
 
 
+def test_a_stated_memory_limit_holds_however_short_the_run():
+    with pytest.raises(mdcs.LimitError, match="memory limit"):
+        Limits(max_memory="1M").check()
+
+
 @pytest.mark.parametrize("stage", ["first", "last"])
 def test_the_compiled_reading_of_a_table_can_be_stopped(stage):
     texts = pytest.importorskip("mdcs._kernels.model.texts")
