@@ -61,8 +61,8 @@ class Limits:
         self.notify = notify or (lambda _advice: None)
         self._start = time.monotonic()
         self._leeway = 0.0  # seconds by which this stage's deadline is after the limit
-        # A stated limit is looked at from the start. Finding the default is not worth a short run.
-        self._memory_checked = 0.0 if max_memory is None else -math.inf
+        # Under any stated limit the first check looks at memory. Other short runs are spared that.
+        self._memory_checked = -math.inf if time_limit or self.max_memory else 0.0
         self._child: int | None = None
 
     @property
@@ -123,10 +123,9 @@ class Limits:
         an answer to save polls.
         """
         if self.time_limit or self.max_memory:
-            # The watcher waits out another such call for each file that it opens, as imports do.
+            # The watcher waits out one such call for each file that it opens. So its imports are
+            # done here, and the first check finds the default memory limit.
             import ctypes  # noqa: F401
-
-            self.max_memory = self.max_memory or safe_memory()
         self.check()
         worker, ended, turn = threading.get_ident(), threading.Event(), threading.Lock()
         reached: list[LimitError] = []
